@@ -28,6 +28,11 @@ public sealed record ReadOptions
     /// <summary>The channel that recorded the injected current, or <c>none</c> to take no recorded channel for it.</summary>
     public string? CurrentChannel { get; init; }
 
+    /// <summary>
+    /// A trigger channel, or a presynaptic cell's Vm whose spikes are the stimuli; or <c>none</c> to ignore the file's own.
+    /// </summary>
+    public string? StimulusChannel { get; init; }
+
     /// <summary>Takes the channel as Vm although it looks like a command, a clamped voltage or another scale.</summary>
     public bool AcceptAsVm { get; init; }
 

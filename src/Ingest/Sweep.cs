@@ -16,4 +16,10 @@ public sealed record Sweep(string Id, float[] VoltageMv)
 
     /// <summary>Whether the file shows that a current was commanded but does not let it be reconstructed.</summary>
     public bool HasUnreadableCommand { get; init; }
+
+    /// <summary>
+    /// The onsets of brief stimuli, such as shocks, flashes or presynaptic spikes, in rising order from the start of the sweep.
+    /// Null is unknown; empty means that this sweep had none.
+    /// </summary>
+    public IReadOnlyList<double>? StimulusTimesMs { get; init; }
 }

@@ -51,12 +51,15 @@ internal sealed record Trace(string Id, float[] Values, double? SampleRateHz)
 
     public bool HasUnreadableCommand { get; init; }
 
+    public IReadOnlyList<double>? StimulusTimesMs { get; init; }
+
     public static Trace Of(Sweep sweep, double sampleRateHz) => new(sweep.Id, sweep.VoltageMv, sampleRateHz)
     {
         CurrentPa = sweep.CurrentPa,
         IsCurrentRecorded = sweep.IsCurrentRecorded,
         Protocol = sweep.Protocol,
         HasUnreadableCommand = sweep.HasUnreadableCommand,
+        StimulusTimesMs = sweep.StimulusTimesMs,
     };
 
     public Sweep ToSweep() => new(Id, Values)
@@ -65,11 +68,25 @@ internal sealed record Trace(string Id, float[] Values, double? SampleRateHz)
         IsCurrentRecorded = IsCurrentRecorded,
         Protocol = Protocol,
         HasUnreadableCommand = HasUnreadableCommand,
+        StimulusTimesMs = StimulusTimesMs,
     };
 
     /// <summary>Changes the time axis of the values and of a current that varies.</summary>
     public Trace Transform(Func<float[], float[]> change) =>
         this with { Values = change(Values), CurrentPa = CurrentPa is { Length: > 1 } ? change(CurrentPa) : CurrentPa };
+
+    /// <summary>A run of samples, with the stimuli that fall in it. The rate must be known.</summary>
+    public Trace Cut(int start, int count)
+    {
+        double stepMs = 1000 / SampleRateHz!.Value, startMs = start * stepMs;
+        return Transform(values => values.AsSpan(start, count).ToArray()) with
+        {
+            // Half a sample's grace keeps a stimulus at the very onset of a trial in that trial.
+            StimulusTimesMs = StimulusTimesMs?.Select(timeMs => timeMs - startMs)
+                .Where(timeMs => timeMs >= -stepMs / 2 && timeMs < (count - 0.5) * stepMs)
+                .Select(timeMs => Math.Max(0, Math.Round(timeMs, 6))).ToArray(),
+        };
+    }
 }
 
 /// <summary>A trial's place in a sweep.</summary>

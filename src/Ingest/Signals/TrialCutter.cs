@@ -156,8 +156,7 @@ internal sealed class TrialCutter(SourceFile file, TrialOptions options, Channel
         }
 
         SizeLimits.Check(file.Path, slices.Count, 0, slices.Sum(slice => (long)slice.Count));
-        return [.. slices.Select(
-            slice => trace.Transform(values => values.AsSpan(slice.Start, slice.Count).ToArray()) with { Id = slice.Id })];
+        return [.. slices.Select(slice => trace.Cut(slice.Start, slice.Count) with { Id = slice.Id })];
     }
 
     private static double LengthMs(Trace trace) => trace.Values.Length * 1000.0 / trace.SampleRateHz!.Value;
