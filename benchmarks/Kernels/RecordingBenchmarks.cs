@@ -1,6 +1,7 @@
 using BenchmarkDotNet.Attributes;
 using RecordingPipeline.Analytics.Estimation;
-using RecordingPipeline.Analytics.Fitting;
+using RecordingPipeline.Analytics.Fitting.Identification;
+using RecordingPipeline.Analytics.Fitting.Spectra;
 using RecordingPipeline.Analytics.Model;
 using RecordingPipeline.Analytics.Simulation;
 using RecordingPipeline.Analytics.Traces;
@@ -51,7 +52,7 @@ public class RecordingBenchmarks
     public object FitSpectrum()
     {
         // The mean square of this rate is 1.5 times its squared mean.
-        var data = new FluctuationData(CoarseTraces.Of(ensemble, 800)!, Inflation: 1.5, Separate: null);
+        var data = new FluctuationData(CoarseTraces.Of(ensemble, 800)!, VarianceInflation: 1.5, Separate: null);
         return NeuronFit.Run(data, model, [new(FreeParameter.QuantalConductance), new(FreeParameter.Decay)], false, null, default)
             ?? throw new InvalidOperationException("There were no fluctuations to fit.");
     }

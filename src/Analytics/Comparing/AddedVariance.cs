@@ -1,4 +1,5 @@
-using RecordingPipeline.Analytics.Fitting;
+using RecordingPipeline.Analytics.Fitting.Identification;
+using RecordingPipeline.Analytics.Fitting.Whittle;
 using RecordingPipeline.Analytics.Numerics;
 using RecordingPipeline.Analytics.Traces;
 
@@ -17,8 +18,7 @@ internal readonly record struct AddedVariance(double Fast, double Slow)
     public static AddedVariance Of(NeuronFit fit, VoltageSample sample, float[] traceMv)
     {
         double[] values = fit.Spectrum.Values;
-        double[] fastOnly = [.. values];
-        fastOnly[fit.Measured.Model.SlowLevel] = SpectrumModel.AbsentLevel;
+        double[] fastOnly = fit.Measured.Model.WithoutSlowNoise(values);
         double fastInBand = NoiseVariance(fit, fastOnly);
         double slow = NoiseVariance(fit, values) - fastInBand + sample.OffsetVariance();
 

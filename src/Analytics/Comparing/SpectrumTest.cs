@@ -1,5 +1,6 @@
 using MathNet.Numerics.LinearAlgebra;
-using RecordingPipeline.Analytics.Fitting;
+using RecordingPipeline.Analytics.Fitting.Identification;
+using RecordingPipeline.Analytics.Fitting.Whittle;
 using RecordingPipeline.Analytics.Numerics;
 
 namespace RecordingPipeline.Analytics.Comparing;
@@ -55,14 +56,14 @@ internal static class SpectrumTest
     /// <summary>Octaves by bands: the weights that average the bands of each octave.</summary>
     private static Matrix<double> Pooling(SpectrumModel model, List<Range> octaves)
     {
-        double Weight(int g, int b) => b >= octaves[g].Start.Value && b < octaves[g].End.Value ? model.Freedom[b] : 0;
-        return Matrix<double>.Build.Dense(octaves.Count, model.Freedom.Length, Weight).NormalizeRows(1);
+        double Weight(int g, int b) => b >= octaves[g].Start.Value && b < octaves[g].End.Value ? model.OrdinateCounts[b] : 0;
+        return Matrix<double>.Build.Dense(octaves.Count, model.OrdinateCounts.Length, Weight).NormalizeRows(1);
     }
 
     private static Matrix<double> CovarianceLeft(FitErrors errors, Matrix<double> pooling, double allowance)
     {
-        Matrix<double> slopes = pooling * errors.Slopes;
-        Matrix<double> fromBands = errors.Propagate(pooling - slopes * errors.Response);
+        Matrix<double> slopes = pooling * errors.Jacobian;
+        Matrix<double> fromBands = errors.Propagate(pooling - slopes * errors.Influence);
         Matrix<double> fromPriors = (slopes * errors.PriorCovariance).TransposeAndMultiply(slopes);
         return fromBands + fromPriors + allowance * Matrix<double>.Build.DenseIdentity(pooling.RowCount);
     }

@@ -1,7 +1,9 @@
 using MathNet.Numerics;
 using MathNet.Numerics.LinearAlgebra;
 using MathNet.Numerics.Statistics;
-using RecordingPipeline.Analytics.Fitting;
+using RecordingPipeline.Analytics.Fitting.Identification;
+using RecordingPipeline.Analytics.Fitting.Spectra;
+using RecordingPipeline.Analytics.Fitting.ThirdCumulant;
 using RecordingPipeline.Analytics.Numerics;
 
 namespace RecordingPipeline.Analytics.Comparing;
@@ -26,7 +28,7 @@ internal static class TrialTests
         // The error grows with the ratio itself, so midway between the two is the fairest place to take it.
         double expected = EventSkew.RatioFor(fit.Neuron.Synapses[0].AmplitudeCv);
         double departure = (skew.Ratio - expected) / skew.RatioError * Math.Sqrt(Math.Clamp(skew.Ratio / expected, 0.5, 2));
-        double pValue = Tails.TwoSidedStudent(departure, skew.Freedom);
+        double pValue = Tails.TwoSidedStudent(departure, skew.DegreesOfFreedom);
         return new TestOutcome(TestKind.EventSizes, pValue, departure, skew.Ratio, expected);
     }
 

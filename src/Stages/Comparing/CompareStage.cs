@@ -1,6 +1,6 @@
 using RecordingPipeline.Analytics;
 using RecordingPipeline.Analytics.Comparing;
-using RecordingPipeline.Analytics.Fitting;
+using RecordingPipeline.Analytics.Fitting.Identification;
 using RecordingPipeline.Analytics.Numerics;
 using RecordingPipeline.Stages.Estimation;
 using RecordingPipeline.Stages.Pipeline;
@@ -52,7 +52,7 @@ internal sealed record CompareStage : Stage
         }
 
         FluctuationData? data = new FitStage().Prepare(analysis, recovery, cancellation);
-        return Identification.Run(data, analysis.Model, [], RestTrust.Firm, cancellation).Fit;
+        return IdentifiedFit.Run(data, analysis.Model, [], RestTrust.Firm, cancellation).Fit;
     }
 
     private Comparison Compare(Analysis analysis, NeuronFit? fit, CancellationToken cancellation)

@@ -1,5 +1,5 @@
 using RecordingPipeline.Analytics.Comparing;
-using RecordingPipeline.Analytics.Fitting;
+using RecordingPipeline.Analytics.Fitting.Identification;
 using RecordingPipeline.Stages.Pipeline;
 using RecordingPipeline.Stages.Results;
 using RecordingPipeline.Stages.Settings;

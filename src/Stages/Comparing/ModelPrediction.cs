@@ -1,6 +1,6 @@
 using RecordingPipeline.Analytics.Comparing;
 using RecordingPipeline.Analytics.Estimation;
-using RecordingPipeline.Analytics.Fitting;
+using RecordingPipeline.Analytics.Fitting.Identification;
 using RecordingPipeline.Analytics.Model;
 using RecordingPipeline.Analytics.Numerics;
 using RecordingPipeline.Analytics.Theory;

@@ -1,4 +1,6 @@
-using RecordingPipeline.Analytics.Fitting;
+using RecordingPipeline.Analytics.Fitting.Identification;
+using RecordingPipeline.Analytics.Fitting.Spectra;
+using RecordingPipeline.Analytics.Fitting.Whittle;
 using RecordingPipeline.Analytics.Numerics;
 using RecordingPipeline.Stages.Pipeline;
 using RecordingPipeline.Stages.Results;
@@ -41,7 +43,7 @@ internal sealed record FitStage : Stage
             Origin.Assumed => RestTrust.Guessed,
             _ => RestTrust.Measured,
         };
-        var result = Identification.Run(Prepare(analysis, recovery, cancellation), analysis.Model, Free, rest, cancellation);
+        var result = IdentifiedFit.Run(Prepare(analysis, recovery, cancellation), analysis.Model, Free, rest, cancellation);
         analysis.Identification = result;
         FittedParameters.Publish(analysis, result);
         if (result.Fit is not { } fit)
@@ -109,7 +111,7 @@ internal sealed record FitStage : Stage
         }
 
         bool blocks = fit.Data.Traces.AreBlocks;
-        bool slow = fit.Spectrum.Values[fit.Measured.Model.SlowLevel] != SpectrumModel.AbsentLevel;
+        bool slow = fit.Measured.Model.HasSlowNoise(fit.Spectrum.Values);
         string verb = names.Length == 1 ? "was" : "were";
         string quantity = fit.Neuron.Synapses.Count == 1 ? "inverted conductance" : "synaptic current";
         string across = blocks ? "over time" : "across trials";

@@ -1,4 +1,5 @@
-using RecordingPipeline.Analytics.Fitting;
+using RecordingPipeline.Analytics.Fitting.Identification;
+using RecordingPipeline.Analytics.Fitting.Whittle;
 using RecordingPipeline.Analytics.Model;
 using RecordingPipeline.Stages.Pipeline;
 using RecordingPipeline.Stages.Results;
@@ -33,7 +34,7 @@ internal static class FittedParameters
         };
     }
 
-    public static void Publish(Analysis analysis, Identification result)
+    public static void Publish(Analysis analysis, IdentifiedFit result)
     {
         NeuronModel neuron = result.Fit?.Neuron ?? analysis.Model;
         foreach (var (target, interval) in result.Intervals)
@@ -81,7 +82,7 @@ internal static class FittedParameters
     }
 
     /// <summary>What was estimated with a held value is no surer than that value, and says so.</summary>
-    public static void QualifyDependents(Analysis analysis, Identification result)
+    public static void QualifyDependents(Analysis analysis, IdentifiedFit result)
     {
         foreach (var (target, refusal) in result.Refusals)
         {
@@ -133,7 +134,8 @@ internal static class FittedParameters
     {
         bool sizeFitted = intervals.TryGetValue(new(FreeParameter.QuantalConductance, j), out Interval size);
         double sizeSlope = sizeFitted ? 1 : 0;
-        double halfWidth = fit.Errors.HalfWidth(place => place == SpectrumModel.Size(j) ? sizeSlope : PeakSlope(fit, j, place));
+        double halfWidth = fit.Errors.HalfWidth(
+            index => index == SpectrumModel.SizeIndex(j) ? sizeSlope : PeakSlope(fit, j, index));
         if (halfWidth < 1e-9)
         {
             return;
@@ -151,13 +153,13 @@ internal static class FittedParameters
         Set(analysis, ParameterKey.PeakConductance(synapse.Name), synapse.PeakConductanceNs, interval);
     }
 
-    /// <summary>The derivative of the logarithm of a kernel's peak by one place of the vector.</summary>
-    private static double PeakSlope(NeuronFit fit, int synapse, int place)
+    /// <summary>The derivative of the logarithm of a kernel's peak by one index of the vector.</summary>
+    private static double PeakSlope(NeuronFit fit, int synapse, int index)
     {
         const double Nudge = 1e-4;
         SpectrumModel model = fit.Measured.Model;
         double[] nudged = [.. fit.Spectrum.Values];
-        nudged[place] += Nudge;
+        nudged[index] += Nudge;
         return Math.Log(model.KernelAt(nudged, synapse).Peak / model.KernelAt(fit.Spectrum.Values, synapse).Peak) / Nudge;
     }
 
@@ -173,7 +175,7 @@ internal static class FittedParameters
             "the resting potential is not well known, and the fluctuations lack the skew that separate events would give them",
         Refusal.NotIdentifiable when target.Parameter == FreeParameter.AmplitudeCv =>
             "the data cannot identify it, since they set it no upper limit",
-        Refusal.NotIdentifiable => $"the data cannot identify it to within a factor of {Identification.WidestFactor}",
+        Refusal.NotIdentifiable => $"the data cannot identify it to within a factor of {IdentifiedFit.WidestFactor}",
         Refusal.AtBound when target.Parameter == FreeParameter.AmplitudeCv =>
             "it reached its bound of 0, as the events show no spread in size",
         Refusal.AtBound => "the search reached a bound, so the data do not show it or the model does not suit them",

@@ -1,6 +1,6 @@
 using System.Numerics.Tensors;
 using RecordingPipeline.Analytics.Estimation;
-using RecordingPipeline.Analytics.Fitting;
+using RecordingPipeline.Analytics.Fitting.Identification;
 using RecordingPipeline.Analytics.Model;
 using RecordingPipeline.Analytics.Numerics;
 using RecordingPipeline.Stages.Pipeline;

@@ -1,4 +1,5 @@
-using RecordingPipeline.Analytics.Fitting;
+using RecordingPipeline.Analytics.Fitting.Identification;
+using RecordingPipeline.Analytics.Fitting.Whittle;
 using RecordingPipeline.Analytics.Model;
 using RecordingPipeline.Stages.Results;
 using RecordingPipeline.Stages.Settings;
@@ -35,17 +36,17 @@ internal static class KernelRanking
         NeuronModel neuron = fitted.Neuron with { Synapses = [synapse] };
         var model = new SpectrumModel(fit.Data.Traces, neuron, fitted.Spectra, fitted.TotalQ);
         bool rises = synapse.Kernel.Shape == KernelShape.Biexponential;
-        List<int> free = [SpectrumModel.Size(0), SpectrumModel.Decay(0)];
+        List<int> free = [SpectrumModel.SizeIndex(0), SpectrumModel.DecayIndex(0)];
         if (rises)
         {
-            free.Add(SpectrumModel.Rise(0));
+            free.Add(SpectrumModel.RiseIndex(0));
         }
 
-        WhittleFit best = SpectrumSearch.Run(model, free, fit.Data.Inflation);
+        WhittleFit best = SpectrumSearch.Run(model, free, fit.Data.VarianceInflation);
         Kernel found = model.KernelAt(best.Values, 0);
         string shape = SettingType.SnakeCase(synapse.Kernel.Shape.ToString());
-        double aic = best.Deviance / fit.Data.Inflation + 2 * best.Unknowns.Count;
-        double quantalNs = Math.Exp(best.Values[SpectrumModel.Size(0)]) / (1 + synapse.AmplitudeCv * synapse.AmplitudeCv);
+        double aic = best.Deviance / fit.Data.VarianceInflation + 2 * best.Unknowns.Count;
+        double quantalNs = Math.Exp(best.Values[SpectrumModel.SizeIndex(0)]) / (1 + synapse.AmplitudeCv * synapse.AmplitudeCv);
         return new KernelRank(shape, aic, quantalNs, found.DecayMs, rises ? found.RiseMs : null);
     }
 }

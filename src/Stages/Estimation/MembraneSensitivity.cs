@@ -1,5 +1,5 @@
 using RecordingPipeline.Analytics;
-using RecordingPipeline.Analytics.Fitting;
+using RecordingPipeline.Analytics.Fitting.Identification;
 using RecordingPipeline.Analytics.Model;
 using RecordingPipeline.Stages.Pipeline;
 using RecordingPipeline.Stages.Results;

@@ -1,4 +1,4 @@
-using RecordingPipeline.Analytics.Fitting;
+using RecordingPipeline.Analytics.Fitting.Identification;
 using RecordingPipeline.Analytics.Model;
 using RecordingPipeline.Analytics.Traces;
 using RecordingPipeline.Stages.Estimation;
@@ -72,7 +72,7 @@ internal sealed class Analysis
     public string? RateMethod { get; set; }
 
     /// <summary>The working state behind <see cref="Fit"/>, which the tests of the compare stage go on from.</summary>
-    public Identification? Identification { get; set; }
+    public IdentifiedFit? Identification { get; set; }
 
     public FitReport? Fit { get; set; }
 

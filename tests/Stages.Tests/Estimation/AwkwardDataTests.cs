@@ -1,6 +1,6 @@
 using RecordingPipeline.Accuracy;
 using RecordingPipeline.Analytics;
-using RecordingPipeline.Analytics.Fitting;
+using RecordingPipeline.Analytics.Fitting.Identification;
 using RecordingPipeline.Analytics.Model;
 using RecordingPipeline.Ingest;
 using RecordingPipeline.Stages.Results;

@@ -1,5 +1,5 @@
 using RecordingPipeline.Accuracy;
-using RecordingPipeline.Analytics.Fitting;
+using RecordingPipeline.Analytics.Fitting.Identification;
 using RecordingPipeline.Analytics.Model;
 using RecordingPipeline.Ingest;
 using RecordingPipeline.Stages.Estimation;

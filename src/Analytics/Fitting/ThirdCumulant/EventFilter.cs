@@ -1,8 +1,10 @@
 using System.Numerics;
+using RecordingPipeline.Analytics.Fitting.Spectra;
+using RecordingPipeline.Analytics.Fitting.Whittle;
 using RecordingPipeline.Analytics.Model;
 using RecordingPipeline.Analytics.Numerics;
 
-namespace RecordingPipeline.Analytics.Fitting;
+namespace RecordingPipeline.Analytics.Fitting.ThirdCumulant;
 
 /// <summary>
 /// Turns each synaptic event into a narrow pulse of no net area: a Gaussian less a wider one. Pulses overlap less than events do,
@@ -65,7 +67,7 @@ internal sealed class EventFilter
             double omega = Omega(k);
             spectrum[k] = Gains[k] == 0
                 ? 0
-                : Gains[k] * traces.BinGain(omega) * kernel.Transfer(omega) * fit.Model.Misinversion(values, omega);
+                : Gains[k] * traces.BinGain(omega) * kernel.Transfer(omega) * fit.Model.InversionMismatch(values, omega);
         }
 
         fft.Inverse();
@@ -108,7 +110,7 @@ internal sealed class EventFilter
         double[] kernelPower = Array.ConvertAll(model.Omegas, omega => RealFft.Power(kernel.Transfer(omega)));
 
         double Passed(double[] density, double sigmaMs) => density
-            .Select((value, b) => value * model.Freedom[b] * Math.Pow(Pulse(model.Omegas[b], sigmaMs), 2) / kernelPower[b])
+            .Select((value, b) => value * model.OrdinateCounts[b] * Math.Pow(Pulse(model.Omegas[b], sigmaMs), 2) / kernelPower[b])
             .Sum();
 
         double NoiseRatio(double sigmaMs)

@@ -1,10 +1,10 @@
 using MathNet.Numerics.LinearAlgebra;
 
-namespace RecordingPipeline.Analytics.Fitting;
+namespace RecordingPipeline.Analytics.Fitting.Whittle;
 
-/// <summary>A searched place in the model's vector, with its bounds and a normal prior that keeps it from drifting.</summary>
+/// <summary>A searched index in the model's vector, with its bounds and a normal prior that keeps it from drifting.</summary>
 internal readonly record struct Unknown(
-    int Place, double Low, double High, double PriorMean = 0, double PriorSd = double.PositiveInfinity)
+    int Index, double Low, double High, double PriorMean = 0, double PriorSd = double.PositiveInfinity)
 {
     // A prior so wide that it only keeps the information matrix invertible.
     private const double FaintestPrior = 1e-4;
@@ -68,17 +68,17 @@ internal sealed record WhittleFit(
         return new WhittleFit(model, unknowns, values, deviance, false);
     }
 
-    public bool IsAtBound(Unknown unknown) => Values[unknown.Place] <= unknown.Low || Values[unknown.Place] >= unknown.High;
+    public bool IsAtBound(Unknown unknown) => Values[unknown.Index] <= unknown.Low || Values[unknown.Index] >= unknown.High;
 
     /// <summary>The derivatives of the log density, bands by unknowns.</summary>
-    public Matrix<double> Slopes()
+    public Matrix<double> Jacobian()
     {
         const double Nudge = 1e-6;
         double[] density = Model.Total(Values);
         return Matrix<double>.Build.DenseOfColumnArrays(Unknowns.Select(unknown =>
         {
             double[] nudged = [.. Values];
-            nudged[unknown.Place] += Nudge;
+            nudged[unknown.Index] += Nudge;
             double[] slope = Model.Total(nudged);
             for (int b = 0; b < slope.Length; b++)
             {
@@ -90,14 +90,14 @@ internal sealed record WhittleFit(
     }
 
     /// <summary>The Fisher information with the priors.</summary>
-    public Matrix<double> Information(Matrix<double> slopes)
+    public Matrix<double> Information(Matrix<double> jacobian)
     {
         double Entry(int p, int q)
         {
             double sum = p == q ? Unknowns[p].Information : 0;
-            for (int b = 0; b < slopes.RowCount; b++)
+            for (int b = 0; b < jacobian.RowCount; b++)
             {
-                sum += Model.Freedom[b] * slopes.At(b, p) * slopes.At(b, q);
+                sum += Model.OrdinateCounts[b] * jacobian.At(b, p) * jacobian.At(b, q);
             }
 
             return sum;
@@ -109,14 +109,14 @@ internal sealed record WhittleFit(
     /// <summary>An unknown that presses against its bound is taken out of the step.</summary>
     private (Matrix<double> Information, Vector<double> Score) Linearise()
     {
-        Matrix<double> slopes = Slopes();
-        Matrix<double> information = Information(slopes);
+        Matrix<double> jacobian = Jacobian();
+        Matrix<double> information = Information(jacobian);
         double[] density = Model.Total(Values);
-        Vector<double> score = slopes.TransposeThisAndMultiply(
-            Vector<double>.Build.Dense(density.Length, b => Model.Freedom[b] * (Model.Measured[b] / density[b] - 1)));
+        Vector<double> score = jacobian.TransposeThisAndMultiply(
+            Vector<double>.Build.Dense(density.Length, b => Model.OrdinateCounts[b] * (Model.Measured[b] / density[b] - 1)));
         for (int p = 0; p < Unknowns.Count; p++)
         {
-            double value = Values[Unknowns[p].Place];
+            double value = Values[Unknowns[p].Index];
             score[p] -= Unknowns[p].Precision * (value - Unknowns[p].PriorMean);
             if (score[p] < 0 ? value <= Unknowns[p].Low : value >= Unknowns[p].High)
             {
@@ -143,7 +143,7 @@ internal sealed record WhittleFit(
         {
             Unknown unknown = unknowns[p];
             double step = double.IsFinite(move[p]) ? move[p] : 0;
-            moved[unknown.Place] = Math.Clamp(values[unknown.Place] + step, unknown.Low, unknown.High);
+            moved[unknown.Index] = Math.Clamp(values[unknown.Index] + step, unknown.Low, unknown.High);
         }
 
         return moved;
@@ -152,11 +152,11 @@ internal sealed record WhittleFit(
     private static double DevianceAt(SpectrumModel model, IReadOnlyList<Unknown> unknowns, double[] values)
     {
         double[] density = model.Total(values);
-        double deviance = unknowns.Sum(unknown => unknown.Precision * Math.Pow(values[unknown.Place] - unknown.PriorMean, 2));
+        double deviance = unknowns.Sum(unknown => unknown.Precision * Math.Pow(values[unknown.Index] - unknown.PriorMean, 2));
         for (int b = 0; b < density.Length; b++)
         {
             double ratio = model.Measured[b] / density[b];
-            deviance += 2 * model.Freedom[b] * (ratio - 1 - Math.Log(ratio));
+            deviance += 2 * model.OrdinateCounts[b] * (ratio - 1 - Math.Log(ratio));
         }
 
         return deviance;

@@ -2,7 +2,7 @@ using MathNet.Numerics.Statistics;
 using RecordingPipeline.Analytics.Model;
 using RecordingPipeline.Analytics.Numerics;
 
-namespace RecordingPipeline.Analytics.Fitting;
+namespace RecordingPipeline.Analytics.Fitting.Identification;
 
 /// <summary>How far the resting potential can be trusted, beside the depolarisation from which the size is inferred.</summary>
 internal enum RestTrust
@@ -19,7 +19,7 @@ internal enum RestTrust
 /// <param name="Fit">Null when nothing could be measured.</param>
 /// <param name="Intervals">Of the fitted parameters. They cover what the fits with more parameters free had found too.</param>
 /// <param name="Refusals">The parameters that were not fitted.</param>
-internal sealed record Identification(
+internal sealed record IdentifiedFit(
     NeuronFit? Fit, IReadOnlyDictionary<Target, Interval> Intervals, IReadOnlyDictionary<Target, Refusal> Refusals)
 {
     /// <summary>A parameter counts as identified when its interval lies within this factor of its value.</summary>
@@ -37,7 +37,7 @@ internal sealed record Identification(
     /// <summary>Whether the size hangs on a doubtful resting potential, with no clear third cumulant to bear it out.</summary>
     public bool SizeIsUnconfirmed { get; private init; }
 
-    public static Identification Run(
+    public static IdentifiedFit Run(
         FluctuationData? data,
         NeuronModel neuron,
         IEnumerable<FreeParameter> wanted,
@@ -66,11 +66,11 @@ internal sealed record Identification(
         if (data?.Measure(neuron, cancellation) is not { } first)
         {
             Refuse(Refusal.TooLittleData, _ => true);
-            return new Identification(null, new Dictionary<Target, Interval>(), refusals);
+            return new IdentifiedFit(null, new Dictionary<Target, Interval>(), refusals);
         }
 
         bool restIsDoubtful = neuron.Synapses.Count == 1 && !MeanWillDo(data, first, rest);
-        Identification? result = restIsDoubtful ? WithoutTheMean(data, first, free, rest, cancellation) : null;
+        IdentifiedFit? result = restIsDoubtful ? WithoutTheMean(data, first, free, rest, cancellation) : null;
         if (result is null)
         {
             Refuse(Refusal.NoMeanConductance, target => first.MeanQ[target.Synapse] <= 0);
@@ -93,11 +93,11 @@ internal sealed record Identification(
     private static IEnumerable<Target> TargetsOf(FreeParameter parameter, NeuronModel neuron) =>
         parameter == FreeParameter.TimeConstant ? [new(parameter)] : neuron.Synapses.Select((_, j) => new Target(parameter, j));
 
-    private static double ForceMv(Measurement measured) =>
+    private static double ForceMv(MeasuredSpectra measured) =>
         Curve.MeanOfPresent(measured.Model.Spectra[0].Source.DrivingForcesMv);
 
     /// <summary>Whether the mean depolarisation is large beside the doubt in the resting potential.</summary>
-    private static bool MeanWillDo(FluctuationData data, Measurement first, RestTrust rest)
+    private static bool MeanWillDo(FluctuationData data, MeasuredSpectra first, RestTrust rest)
     {
         double forceMv = Math.Abs(ForceMv(first));
         double depolarisationMv = first.MeanQ[0] * forceMv;
@@ -114,8 +114,8 @@ internal sealed record Identification(
     /// Takes the size from the third cumulant when the resting potential is too doubtful for the mean to give it. Among repeats
     /// it may only add steady input, since less would make the baseline between responses negative.
     /// </summary>
-    private static Identification? WithoutTheMean(
-        FluctuationData data, Measurement first, List<Target> free, RestTrust rest, CancellationToken cancellation)
+    private static IdentifiedFit? WithoutTheMean(
+        FluctuationData data, MeasuredSpectra first, List<Target> free, RestTrust rest, CancellationToken cancellation)
     {
         if (!free.Contains(Size) || free.Contains(new(FreeParameter.AmplitudeCv)))
         {
@@ -128,7 +128,7 @@ internal sealed record Identification(
         double shortfallMv = Math.Max(RestDriftMv / 4 - first.MeanQ[0] * Math.Abs(forceMv), 0);
         double startMv = neuron.Membrane.RestingPotentialMv - Math.Sign(forceMv) * shortfallMv;
         NeuronModel start = neuron with { Membrane = neuron.Membrane with { RestingPotentialMv = startMv } };
-        Identification found = Narrow(data, start, [.. free], restIsFree: true, cancellation);
+        IdentifiedFit found = Narrow(data, start, [.. free], restIsFree: true, cancellation);
         if (found.Fit is not { RestMv: not null, Converged: true } fit)
         {
             return null;
@@ -145,7 +145,7 @@ internal sealed record Identification(
     }
 
     /// <summary>Fixes the least determined parameter and fits again, until all that are left are determined.</summary>
-    private static Identification Narrow(
+    private static IdentifiedFit Narrow(
         FluctuationData data, NeuronModel neuron, List<Target> free, bool restIsFree, CancellationToken cancellation)
     {
         Dictionary<Target, Refusal> refusals = [];
@@ -156,7 +156,7 @@ internal sealed record Identification(
             if (NeuronFit.Run(data, neuron, [.. free], restIsFree, near: null, cancellation) is not { } fit)
             {
                 free.ForEach(target => refusals[target] = Refusal.TooLittleData);
-                return new Identification(null, new Dictionary<Target, Interval>(), refusals);
+                return new IdentifiedFit(null, new Dictionary<Target, Interval>(), refusals);
             }
 
             foreach (Target target in free.Where(target => Doubt(fit, target) <= 1))
@@ -177,7 +177,7 @@ internal sealed record Identification(
                 {
                     // Holding a value that the data refute would bias all the others, so the best one is held instead.
                     NeuronFit? atStart = NeuronFit.Run(data, neuron, [.. free], restIsFree, near: null, cancellation);
-                    if (atStart?.Spectrum.Deviance > fit.Spectrum.Deviance + Refuted * data.Inflation)
+                    if (atStart?.Spectrum.Deviance > fit.Spectrum.Deviance + Refuted * data.VarianceInflation)
                     {
                         Kernel best = fit.Neuron.Synapses[doubtful.Synapse].Kernel;
                         neuron = With(neuron, doubtful.Synapse, synapse => synapse with { Kernel = best });
@@ -186,7 +186,7 @@ internal sealed record Identification(
             }
             else if (fit.Converged || free.Count == 0)
             {
-                return new Identification(fit, free.ToDictionary(target => target, target => intervals[target]), refusals);
+                return new IdentifiedFit(fit, free.ToDictionary(target => target, target => intervals[target]), refusals);
             }
             else
             {
@@ -229,7 +229,7 @@ internal sealed record Identification(
             return target.ValueIn(fit.Neuron) == 0 && double.IsFinite(fit.Intervals[target].High);
         }
 
-        int place = target.PlaceIn(fit.Measured.Model);
-        return fit.Spectrum.Unknowns.Any(unknown => unknown.Place == place && fit.Spectrum.IsAtBound(unknown));
+        int index = target.IndexIn(fit.Measured.Model);
+        return fit.Spectrum.Unknowns.Any(unknown => unknown.Index == index && fit.Spectrum.IsAtBound(unknown));
     }
 }

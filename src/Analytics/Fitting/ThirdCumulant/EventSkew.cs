@@ -1,6 +1,7 @@
+using RecordingPipeline.Analytics.Fitting.Whittle;
 using RecordingPipeline.Analytics.Numerics;
 
-namespace RecordingPipeline.Analytics.Fitting;
+namespace RecordingPipeline.Analytics.Fitting.ThirdCumulant;
 
 /// <summary>
 /// What the third cumulant says of one synapse type. By Campbell's theorem k2/k1 measures the event area times 1 + cv^2, and
@@ -10,8 +11,8 @@ namespace RecordingPipeline.Analytics.Fitting;
 /// <param name="RatioError">Its standard error.</param>
 /// <param name="SizeError">The relative standard error of the quantal conductance, when that is taken from k3/k2 alone.</param>
 /// <param name="AreaError">The same for the event's area.</param>
-/// <param name="Freedom">The effective number of independent spans behind the errors.</param>
-internal sealed record EventSkew(double Ratio, double RatioError, double SizeError, double AreaError, double Freedom)
+/// <param name="DegreesOfFreedom">The effective number of independent spans behind the errors.</param>
+internal sealed record EventSkew(double Ratio, double RatioError, double SizeError, double AreaError, double DegreesOfFreedom)
 {
     private const int FewestSpans = 6;
     private const double MostLeverage = 0.6;
@@ -23,7 +24,7 @@ internal sealed record EventSkew(double Ratio, double RatioError, double SizeErr
     public bool ShowsEvents => Ratio >= 3 * RatioError;
 
     /// <summary>Whether the fluctuations are surely less than half as skewed as events of any spread would make them.</summary>
-    public bool RulesOutEvents => Ratio + Tails.Student95(Freedom) * RatioError < 0.5;
+    public bool RulesOutEvents => Ratio + Tails.Student95(DegreesOfFreedom) * RatioError < 0.5;
 
     public static double RatioFor(double amplitudeCv) => (1 + 2 * amplitudeCv * amplitudeCv) / (1 + amplitudeCv * amplitudeCv);
 
@@ -66,8 +67,8 @@ internal sealed record EventSkew(double Ratio, double RatioError, double SizeErr
         // The relative variance that the fitted kinetics give square^squarePower / (cube x decay^decayPower).
         double Inherited(double squarePower, double decayPower)
         {
-            double Weight(int place) => slopes.TryGetValue(place, out var slope)
-                ? squarePower * slope.Square - slope.Cube - (place == SpectrumModel.Decay(0) ? decayPower : 0)
+            double Weight(int index) => slopes.TryGetValue(index, out var slope)
+                ? squarePower * slope.Square - slope.Cube - (index == SpectrumModel.DecayIndex(0) ? decayPower : 0)
                 : 0;
 
             return Math.Pow(errors.HalfWidth(Weight) / Tails.Normal95, 2);
@@ -81,7 +82,7 @@ internal sealed record EventSkew(double Ratio, double RatioError, double SizeErr
             RatioError: Math.Sqrt(variance),
             SizeError: Math.Sqrt(sizeSampling + Inherited(1, 1)),
             AreaError: Math.Sqrt(sizeSampling + Inherited(1, 0)),
-            Freedom: Math.Min(spanFreedom * Math.Pow(variance / ratioSampling, 2), MostFreedom));
+            DegreesOfFreedom: Math.Min(spanFreedom * Math.Pow(variance / ratioSampling, 2), MostFreedom));
     }
 
     /// <summary>How many spans count, given that the error of a third moment grows with the cube of the variance.</summary>
@@ -91,19 +92,19 @@ internal sealed record EventSkew(double Ratio, double RatioError, double SizeErr
         return Math.Max(Math.Pow(shares.Sum(), 2) / shares.Sum(share => share * share), 2);
     }
 
-    /// <summary>The derivatives of the logarithms of the pulse's integrals, by the place of each fitted time constant.</summary>
+    /// <summary>The derivatives of the logarithms of the pulse's integrals, by the index of each fitted time constant.</summary>
     private static Dictionary<int, (double Square, double Cube)> PulseSlopes(
         EventFilter filter, WhittleFit fit, double square, double cube)
     {
         const double Nudge = 1e-3;
         Dictionary<int, (double Square, double Cube)> slopes = [];
-        IEnumerable<int> places = fit.Unknowns.Select(unknown => unknown.Place);
-        foreach (int place in places.Where(place => place > SpectrumModel.Size(0) && place <= fit.Model.TimeConstant))
+        IEnumerable<int> indices = fit.Unknowns.Select(unknown => unknown.Index);
+        foreach (int index in indices.Where(index => index > SpectrumModel.SizeIndex(0) && index <= fit.Model.TimeConstantIndex))
         {
             double[] values = [.. fit.Values];
-            values[place] += Nudge;
+            values[index] += Nudge;
             var nudged = filter.PulseIntegrals(values);
-            slopes[place] = (Math.Log(nudged.Square / square) / Nudge, Math.Log(nudged.Cube / cube) / Nudge);
+            slopes[index] = (Math.Log(nudged.Square / square) / Nudge, Math.Log(nudged.Cube / cube) / Nudge);
         }
 
         return slopes;

@@ -1,7 +1,8 @@
 using MathNet.Numerics.LinearAlgebra;
+using RecordingPipeline.Analytics.Fitting.Spectra;
 using RecordingPipeline.Analytics.Numerics;
 
-namespace RecordingPipeline.Analytics.Fitting;
+namespace RecordingPipeline.Analytics.Fitting.Whittle;
 
 /// <summary>
 /// The sampling errors of a spectral fit, obtained twice: from the model, and from the scatter between trials or blocks. The
@@ -28,30 +29,30 @@ internal sealed class FitErrors
         double[] noise = model.Noise(fit.Values);
         double[][] shots = [.. levelVariances.Select((_, j) => model.ShotPerExposure(fit.Values, j))];
 
-        Slopes = fit.Slopes();
-        Matrix<double> inverse = fit.Information(Slopes).Inverse();
-        Response = inverse * Slopes.MapIndexed((b, _, slope) => model.Freedom[b] * slope).Transpose();
+        Jacobian = fit.Jacobian();
+        Matrix<double> inverse = fit.Information(Jacobian).Inverse();
+        Influence = inverse * Jacobian.MapIndexed((b, _, slope) => model.OrdinateCounts[b] * slope).Transpose();
         Vector<double> priors = Vector<double>.Build.Dense(fit.Unknowns.Count, p => fit.Unknowns[p].Information);
         PriorCovariance = inverse * Matrix<double>.Build.DenseOfDiagonalVector(priors) * inverse;
 
         // Shot noise comes in bursts when the rate changes, which ties neighbouring ordinates together.
         double Burstiness(int b) => 1 + (inflation - 1) * Math.Pow(1 - noise[b] / density[b], 2);
-        BandVariances = [.. model.Freedom.Select((freedom, b) => Burstiness(b) / freedom)];
+        BandVariances = [.. model.OrdinateCounts.Select((freedom, b) => Burstiness(b) / freedom)];
         double SharedError(int b, int j) => Math.Sqrt(levelVariances[j]) * shots[j][b] * model.Exposure(b, j) / density[b];
         SharedErrors = Matrix<double>.Build.Dense(density.Length, shots.Length, SharedError);
-        modelled = Propagate(Response) + PriorCovariance;
+        modelled = Propagate(Influence) + PriorCovariance;
 
         Matrix<double> residuals = Matrix<double>.Build.DenseOfColumnArrays(PartResiduals(model, density, noise, shots));
-        Matrix<double> influences = Response * residuals;
+        Matrix<double> influences = Influence * residuals;
         parts = influences.ColumnCount;
         scattered = influences.TransposeAndMultiply(influences) * parts / Math.Max(parts - 2 * model.Spectra.Count, 1);
     }
 
     /// <summary>The derivatives of the log density, bands by unknowns.</summary>
-    public Matrix<double> Slopes { get; }
+    public Matrix<double> Jacobian { get; }
 
     /// <summary>How the unknowns move with the relative error of each band.</summary>
-    public Matrix<double> Response { get; }
+    public Matrix<double> Influence { get; }
 
     /// <summary>What the priors' own widths add to the covariance of the unknowns.</summary>
     public Matrix<double> PriorCovariance { get; }
@@ -70,12 +71,12 @@ internal sealed class FitErrors
         return own + shared.TransposeAndMultiply(shared);
     }
 
-    public double HalfWidth(int place) => HalfWidth(other => other == place ? 1 : 0);
+    public double HalfWidth(int index) => HalfWidth(other => other == index ? 1 : 0);
 
-    /// <summary>Half the 95% interval on a weighted sum of the vector's places, by the larger of the two variances.</summary>
-    public double HalfWidth(Func<int, double> weightOfPlace)
+    /// <summary>Half the 95% interval on a weighted sum of the vector's indices, by the larger of the two variances.</summary>
+    public double HalfWidth(Func<int, double> weightOfIndex)
     {
-        Vector<double> weights = Vector<double>.Build.Dense(fit.Unknowns.Count, p => weightOfPlace(fit.Unknowns[p].Place));
+        Vector<double> weights = Vector<double>.Build.Dense(fit.Unknowns.Count, p => weightOfIndex(fit.Unknowns[p].Index));
         double byModel = weights * modelled * weights;
         double byScatter = weights * scattered * weights;
         double quantile = byScatter > ClearExcess * byModel ? Tails.Student95(parts - 1) : Tails.Normal95;

@@ -1,7 +1,7 @@
 using MathNet.Numerics.Statistics;
 using RecordingPipeline.Analytics.Numerics;
 
-namespace RecordingPipeline.Analytics.Fitting;
+namespace RecordingPipeline.Analytics.Fitting.Spectra;
 
 /// <summary>Finds the harmonics of 50 or 60 Hz that stand out of a spectrum.</summary>
 internal static class MainsLines

@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 using RecordingPipeline.Analytics.Model;
 using RecordingPipeline.Analytics.Traces;
 
-namespace RecordingPipeline.Analytics.Fitting;
+namespace RecordingPipeline.Analytics.Fitting.Spectra;
 
 /// <summary>A trial averaged in bins. The current has one value, or one for each interval between bins.</summary>
 internal sealed record CoarseTrial(float[] VoltageMv, float[] CurrentPa);

@@ -1,4 +1,4 @@
-namespace RecordingPipeline.Analytics.Fitting;
+namespace RecordingPipeline.Analytics.Fitting.Spectra;
 
 /// <summary>Sums over one trial, or over neighbouring blocks of one trace. Parts are independent of each other.</summary>
 internal sealed class SpectrumPart(int synapses, int ordinates)

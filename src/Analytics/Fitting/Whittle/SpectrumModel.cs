@@ -1,9 +1,10 @@
 using System.Numerics;
 using RecordingPipeline.Analytics.Estimation;
+using RecordingPipeline.Analytics.Fitting.Spectra;
 using RecordingPipeline.Analytics.Model;
 using RecordingPipeline.Analytics.Numerics;
 
-namespace RecordingPipeline.Analytics.Fitting;
+namespace RecordingPipeline.Analytics.Fitting.Whittle;
 
 /// <summary>
 /// The spectral density that Campbell's theorem predicts, exposure x h (1 + cv^2) d |K|^2 for each synapse type, plus low-pass
@@ -11,8 +12,6 @@ namespace RecordingPipeline.Analytics.Fitting;
 /// </summary>
 internal sealed class SpectrumModel
 {
-    public const double AbsentLevel = -200;
-
     private const int PerSynapse = 3;
     private const int Aliases = 2;
     private const double SlowReferenceOmega = 2 * Math.PI * 0.003;
@@ -33,7 +32,7 @@ internal sealed class SpectrumModel
         lastShapes = [.. neuron.Synapses.Select(_ => (double.NaN, double.NaN, Array.Empty<double>()))];
         Omegas = [.. bands.Select(band => band.Omega)];
         Measured = [.. spectra.SelectMany(spectrum => spectrum.Density)];
-        Freedom = [.. spectra.SelectMany(spectrum => spectrum.Freedom)];
+        OrdinateCounts = [.. spectra.SelectMany(spectrum => spectrum.OrdinateCounts)];
     }
 
     /// <summary>The one under which the fluctuations were recovered.</summary>
@@ -49,40 +48,50 @@ internal sealed class SpectrumModel
 
     public double[] Measured { get; }
 
-    public double[] Freedom { get; }
+    public double[] OrdinateCounts { get; }
 
     /// <summary>The relative size of the terms that the prediction neglects: none for one synapse type.</summary>
     public double Approximation => shunting.Max();
 
     public double SweepMs => traces.Times.Count * traces.Times.StepMs;
 
-    public int TimeConstant => PerSynapse * Neuron.Synapses.Count;
+    public int TimeConstantIndex => PerSynapse * Neuron.Synapses.Count;
 
-    public int NoiseLevel => TimeConstant + 1;
+    public int NoiseLevelIndex => TimeConstantIndex + 1;
 
-    public int NoiseCorner => TimeConstant + 2;
+    public int NoiseCornerIndex => TimeConstantIndex + 2;
 
-    public int NoiseOrder => TimeConstant + 3;
+    public int NoiseOrderIndex => TimeConstantIndex + 3;
 
-    public int SlowLevel => TimeConstant + 4;
+    public int SlowLevelIndex => TimeConstantIndex + 4;
 
-    public int SlowExponent => TimeConstant + 5;
+    public int SlowExponentIndex => TimeConstantIndex + 5;
 
-    public int Length => TimeConstant + 6;
+    public int Length => TimeConstantIndex + 6;
 
-    /// <summary>The place of log(h (1 + cv^2)), with h in nS. All places but the two exponents hold logarithms.</summary>
-    public static int Size(int synapse) => PerSynapse * synapse;
+    /// <summary>The index of log(h (1 + cv^2)), with h in nS. All indices but the two exponents hold logarithms.</summary>
+    public static int SizeIndex(int synapse) => PerSynapse * synapse;
 
-    public static int Decay(int synapse) => PerSynapse * synapse + 1;
+    public static int DecayIndex(int synapse) => PerSynapse * synapse + 1;
 
-    public static int Rise(int synapse) => PerSynapse * synapse + 2;
+    public static int RiseIndex(int synapse) => PerSynapse * synapse + 2;
 
-    /// <summary>For a place before that of the time constant.</summary>
-    public static int SynapseAt(int place) => place / PerSynapse;
+    /// <summary>For a index before that of the time constant.</summary>
+    public static int SynapseAt(int index) => index / PerSynapse;
 
-    public bool IsSize(int place) => place < TimeConstant && place == Size(SynapseAt(place));
+    public bool IsSize(int index) => index < TimeConstantIndex && index == SizeIndex(SynapseAt(index));
 
-    public bool IsDecay(int place) => place < TimeConstant && place == Decay(SynapseAt(place));
+    public bool IsDecay(int index) => index < TimeConstantIndex && index == DecayIndex(SynapseAt(index));
+
+    public bool HasSlowNoise(double[] values) => !double.IsNegativeInfinity(values[SlowLevelIndex]);
+
+    /// <summary>A copy in which the slow noise has a level of zero, whose logarithm is minus infinity.</summary>
+    public double[] WithoutSlowNoise(double[] values)
+    {
+        double[] fastOnly = [.. values];
+        fastOnly[SlowLevelIndex] = double.NegativeInfinity;
+        return fastOnly;
+    }
 
     public int ConditionOf(int band) => bands[band].Condition;
 
@@ -92,17 +101,17 @@ internal sealed class SpectrumModel
     public Kernel KernelAt(double[] values, int synapse)
     {
         Kernel kernel = Neuron.Synapses[synapse].Kernel;
-        double decayMs = Math.Exp(values[Decay(synapse)]);
-        double riseMs = Math.Exp(values[Rise(synapse)]);
+        double decayMs = Math.Exp(values[DecayIndex(synapse)]);
+        double riseMs = Math.Exp(values[RiseIndex(synapse)]);
         return kernel.Shape == KernelShape.Biexponential
             ? Kernel.Biexponential(Math.Min(riseMs, decayMs), Math.Max(riseMs, decayMs))
             : kernel.StretchedTo(decayMs);
     }
 
     /// <summary>What inverting with the neuron's time constant does to the conductance, if the vector's is true.</summary>
-    public Complex Misinversion(double[] values, double omega) =>
+    public Complex InversionMismatch(double[] values, double omega) =>
         new Complex(1 + TotalQ, omega * Neuron.Membrane.TimeConstantMs)
-        / new Complex(1 + TotalQ, omega * Math.Exp(values[TimeConstant]));
+        / new Complex(1 + TotalQ, omega * Math.Exp(values[TimeConstantIndex]));
 
     public double[] Total(double[] values)
     {
@@ -127,11 +136,11 @@ internal sealed class SpectrumModel
     /// <summary>The spectral density of what is added to Vm, in mV^2 ms.</summary>
     public double VoltageNoise(double[] values, double omega)
     {
-        double rollOff = 1 + Math.Exp(values[NoiseOrder] * (Math.Log(omega) - values[NoiseCorner]));
-        double slow = values[SlowLevel] == AbsentLevel
-            ? 0
-            : Math.Exp(values[SlowLevel] + values[SlowExponent] * Math.Log(SlowReferenceOmega / omega));
-        return Math.Exp(values[NoiseLevel]) / rollOff + slow;
+        double rollOff = 1 + Math.Exp(values[NoiseOrderIndex] * (Math.Log(omega) - values[NoiseCornerIndex]));
+        double slow = HasSlowNoise(values)
+            ? Math.Exp(values[SlowLevelIndex] + values[SlowExponentIndex] * Math.Log(SlowReferenceOmega / omega))
+            : 0;
+        return Math.Exp(values[NoiseLevelIndex]) / rollOff + slow;
     }
 
     public double NoiseGain(int condition, double omega)
@@ -145,12 +154,12 @@ internal sealed class SpectrumModel
     public double[] ShotPerExposure(double[] values, int synapse)
     {
         double[] shape = Shape(values, synapse);
-        double area = Math.Exp(values[Size(synapse)] + values[Decay(synapse)]) / Neuron.Membrane.LeakConductanceNs;
+        double area = Math.Exp(values[SizeIndex(synapse)] + values[DecayIndex(synapse)]) / Neuron.Membrane.LeakConductanceNs;
 
         // The last factor is the squared magnitude of the misinversion.
         double leakSquared = Math.Pow(1 + TotalQ, 2);
         double usedTauSquared = Math.Pow(Neuron.Membrane.TimeConstantMs, 2);
-        double trueTauSquared = Math.Exp(2 * values[TimeConstant]);
+        double trueTauSquared = Math.Exp(2 * values[TimeConstantIndex]);
         var shot = new double[shape.Length];
         for (int b = 0; b < shot.Length; b++)
         {
@@ -169,7 +178,7 @@ internal sealed class SpectrumModel
     private double[] Shape(double[] values, int synapse)
     {
         var (decay, rise, shape) = lastShapes[synapse];
-        if (decay != values[Decay(synapse)] || rise != values[Rise(synapse)])
+        if (decay != values[DecayIndex(synapse)] || rise != values[RiseIndex(synapse)])
         {
             Kernel kernel = KernelAt(values, synapse);
             shape = Array.ConvertAll(bands, band =>
@@ -183,7 +192,7 @@ internal sealed class SpectrumModel
                 // An event shunts its own tail, so the loss shows at low frequencies only.
                 return power * (1 - shunting[synapse] * (2 - shunting[synapse]) / (1 + Math.Pow(band.Omega * kernel.DecayMs, 2)));
             });
-            lastShapes[synapse] = (values[Decay(synapse)], values[Rise(synapse)], shape);
+            lastShapes[synapse] = (values[DecayIndex(synapse)], values[RiseIndex(synapse)], shape);
         }
 
         return shape;

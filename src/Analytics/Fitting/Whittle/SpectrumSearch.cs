@@ -1,7 +1,7 @@
 using MathNet.Numerics.Statistics;
 using RecordingPipeline.Analytics.Model;
 
-namespace RecordingPipeline.Analytics.Fitting;
+namespace RecordingPipeline.Analytics.Fitting.Whittle;
 
 /// <summary>Chooses the starting points and bounds of a spectral fit, and whether it needs slow baseline variation.</summary>
 internal static class SpectrumSearch
@@ -21,7 +21,7 @@ internal static class SpectrumSearch
     private const double LogDecayShift = 1.2;
 
     /// <param name="model">Its neuron gives the fixed values, and the start for the others.</param>
-    /// <param name="free">The places of the synaptic and membrane parameters to fit. Noise is always fitted.</param>
+    /// <param name="free">The indices of the synaptic and membrane parameters to fit. Noise is always fitted.</param>
     /// <param name="inflation">How much a changing rate raises the sampling variance of the spectrum.</param>
     /// <param name="near">A fit of nearly the same data to continue from, keeping its choice about slow variation.</param>
     public static WhittleFit Run(SpectrumModel model, IReadOnlyCollection<int> free, double inflation, WhittleFit? near = null)
@@ -29,20 +29,20 @@ internal static class SpectrumSearch
         double[] start = Start(model, free, near);
         Unknown[] plain =
         [
-            .. free.Order().Select(place => Bounds(model, place, free, start)),
-            new(model.NoiseLevel, LowestLogLevel, HighestLogLevel),
-            new(model.NoiseCorner, LogOmega(kHz: 0.25), LogOmega(kHz: 100), PriorMean: LogOmega(UsualCornerKHz), PriorSd: 1),
-            new(model.NoiseOrder, Low: 2, High: 10, PriorMean: UsualNoiseOrder, PriorSd: 2),
+            .. free.Order().Select(index => Bounds(model, index, free, start)),
+            new(model.NoiseLevelIndex, LowestLogLevel, HighestLogLevel),
+            new(model.NoiseCornerIndex, LogOmega(kHz: 0.25), LogOmega(kHz: 100), PriorMean: LogOmega(UsualCornerKHz), PriorSd: 1),
+            new(model.NoiseOrderIndex, Low: 2, High: 10, PriorMean: UsualNoiseOrder, PriorSd: 2),
         ];
         Unknown[] withSlow =
         [
             .. plain,
-            new(model.SlowLevel, LowestLogLevel, HighestLogLevel),
-            new(model.SlowExponent, Low: 1, High: 4, PriorMean: UsualSlowExponent, PriorSd: 1),
+            new(model.SlowLevelIndex, LowestLogLevel, HighestLogLevel),
+            new(model.SlowExponentIndex, Low: 1, High: 4, PriorMean: UsualSlowExponent, PriorSd: 1),
         ];
         if (near is not null)
         {
-            Unknown[] unknowns = start[model.SlowLevel] == SpectrumModel.AbsentLevel ? plain : withSlow;
+            Unknown[] unknowns = model.HasSlowNoise(start) ? withSlow : plain;
             return InOrder(WhittleFit.Search(model, unknowns, start));
         }
 
@@ -52,7 +52,9 @@ internal static class SpectrumSearch
         WhittleFit simple = Best(model, plain, starts);
         WhittleFit slow = Best(model, withSlow, [WithSlowTerm(model, simple.Values), WithSlowTerm(model, starts[0])]);
         WhittleFit chosen = InOrder(simple.Deviance - slow.Deviance > SlowEvidence * inflation ? slow : simple);
-        return free.Contains(model.TimeConstant) && decays is [var decay] ? LikeStart(chosen, start, decay, inflation) : chosen;
+        return free.Contains(model.TimeConstantIndex) && decays is [var decay]
+            ? LikeStart(chosen, start, decay, inflation)
+            : chosen;
     }
 
     /// <summary>
@@ -62,15 +64,15 @@ internal static class SpectrumSearch
     private static WhittleFit LikeStart(WhittleFit fit, double[] start, int decay, double inflation)
     {
         SpectrumModel model = fit.Model;
-        double Lead(double[] values) => values[model.TimeConstant] - Math.Log(1 + model.TotalQ) - values[decay];
+        double Lead(double[] values) => values[model.TimeConstantIndex] - Math.Log(1 + model.TotalQ) - values[decay];
         double lead = Lead(fit.Values);
         if (lead * Lead(start) >= 0)
         {
             return fit;
         }
 
-        int[] sizes = [.. fit.Unknowns.Select(unknown => unknown.Place).Where(model.IsSize)];
-        double[] mirrored = Shifted(Shifted(fit.Values, [decay], lead), [model.TimeConstant, .. sizes], -lead);
+        int[] sizes = [.. fit.Unknowns.Select(unknown => unknown.Index).Where(model.IsSize)];
+        double[] mirrored = Shifted(Shifted(fit.Values, [decay], lead), [model.TimeConstantIndex, .. sizes], -lead);
         WhittleFit other = InOrder(WhittleFit.Search(model, fit.Unknowns, mirrored));
         return other.Deviance < fit.Deviance + SlowEvidence * inflation ? other : fit;
     }
@@ -80,8 +82,8 @@ internal static class SpectrumSearch
 
     private static double LogOmega(double kHz) => Math.Log(2 * Math.PI * kHz);
 
-    private static double[] Shifted(double[] values, IEnumerable<int> places, double shift) =>
-        [.. values.Select((value, place) => places.Contains(place) ? value + shift : value)];
+    private static double[] Shifted(double[] values, IEnumerable<int> indices, double shift) =>
+        [.. values.Select((value, index) => indices.Contains(index) ? value + shift : value)];
 
     private static double[] Start(SpectrumModel model, IReadOnlyCollection<int> free, WhittleFit? near)
     {
@@ -90,54 +92,54 @@ internal static class SpectrumSearch
         {
             Synapse synapse = model.Neuron.Synapses[j];
             double size = synapse.QuantalConductanceNs * (1 + synapse.AmplitudeCv * synapse.AmplitudeCv);
-            values[SpectrumModel.Size(j)] = Math.Log(size);
-            values[SpectrumModel.Decay(j)] = Math.Log(synapse.Kernel.DecayMs);
+            values[SpectrumModel.SizeIndex(j)] = Math.Log(size);
+            values[SpectrumModel.DecayIndex(j)] = Math.Log(synapse.Kernel.DecayMs);
 
             // Where rise equals decay the likelihood is level in their difference, and the search could not leave.
-            double longestRiseMs = synapse.Kernel.DecayMs / (free.Contains(SpectrumModel.Rise(j)) ? 2 : 1);
-            values[SpectrumModel.Rise(j)] = Math.Log(Math.Clamp(synapse.Kernel.RiseMs, 1e-6 * longestRiseMs, longestRiseMs));
+            double longestRiseMs = synapse.Kernel.DecayMs / (free.Contains(SpectrumModel.RiseIndex(j)) ? 2 : 1);
+            values[SpectrumModel.RiseIndex(j)] = Math.Log(Math.Clamp(synapse.Kernel.RiseMs, 1e-6 * longestRiseMs, longestRiseMs));
         }
 
-        values[model.TimeConstant] = Math.Log(model.Neuron.Membrane.TimeConstantMs);
+        values[model.TimeConstantIndex] = Math.Log(model.Neuron.Membrane.TimeConstantMs);
         double highest = model.Omegas[^1];
-        values[model.NoiseLevel] = Math.Log(model.Measured[^1] / 2 / model.NoiseGain(model.Spectra.Count - 1, highest));
-        values[model.NoiseCorner] = LogOmega(UsualCornerKHz);
-        values[model.NoiseOrder] = UsualNoiseOrder;
-        values[model.SlowLevel] = SpectrumModel.AbsentLevel;
-        values[model.SlowExponent] = UsualSlowExponent;
+        values[model.NoiseLevelIndex] = Math.Log(model.Measured[^1] / 2 / model.NoiseGain(model.Spectra.Count - 1, highest));
+        values[model.NoiseCornerIndex] = LogOmega(UsualCornerKHz);
+        values[model.NoiseOrderIndex] = UsualNoiseOrder;
+        values[model.SlowLevelIndex] = double.NegativeInfinity;
+        values[model.SlowExponentIndex] = UsualSlowExponent;
         if (near is null)
         {
             return values;
         }
 
-        bool IsSearched(int place) => place > model.TimeConstant || free.Contains(place);
-        return [.. values.Select((value, place) => IsSearched(place) ? near.Values[place] : value)];
+        bool IsSearched(int index) => index > model.TimeConstantIndex || free.Contains(index);
+        return [.. values.Select((value, index) => IsSearched(index) ? near.Values[index] : value)];
     }
 
-    private static Unknown Bounds(SpectrumModel model, int place, IReadOnlyCollection<int> free, double[] start)
+    private static Unknown Bounds(SpectrumModel model, int index, IReadOnlyCollection<int> free, double[] start)
     {
-        if (place == model.TimeConstant)
+        if (index == model.TimeConstantIndex)
         {
-            return new(place, Math.Log(0.5), Math.Log(LongestMs));
+            return new(index, Math.Log(0.5), Math.Log(LongestMs));
         }
 
-        if (model.IsSize(place))
+        if (model.IsSize(index))
         {
-            return new(place, Math.Log(1e-5), Math.Log(1e4));
+            return new(index, Math.Log(1e-5), Math.Log(1e4));
         }
 
-        int j = SpectrumModel.SynapseAt(place);
-        int decay = SpectrumModel.Decay(j);
-        int rise = SpectrumModel.Rise(j);
+        int j = SpectrumModel.SynapseAt(index);
+        int decay = SpectrumModel.DecayIndex(j);
+        int rise = SpectrumModel.RiseIndex(j);
         if (model.Neuron.Synapses[j].Kernel.Shape != KernelShape.Biexponential || free.Contains(decay) == free.Contains(rise))
         {
-            return new(place, Math.Log(ShortestMs), Math.Log(LongestMs));
+            return new(index, Math.Log(ShortestMs), Math.Log(LongestMs));
         }
 
         // The free one of rise and decay must not pass the fixed one.
-        return place == decay
-            ? new(place, start[rise], Math.Max(Math.Log(LongestMs), start[place]))
-            : new(place, Math.Min(Math.Log(ShortestMs), start[place]), start[decay]);
+        return index == decay
+            ? new(index, start[rise], Math.Max(Math.Log(LongestMs), start[index]))
+            : new(index, Math.Min(Math.Log(ShortestMs), start[index]), start[decay]);
     }
 
     /// <summary>Brings the free sizes to the level of the lower half of the bands, however far off they were given.</summary>
@@ -154,8 +156,8 @@ internal static class SpectrumSearch
     private static double[] WithSlowTerm(SpectrumModel model, double[] values)
     {
         double[] changed = [.. values];
-        changed[model.SlowLevel] = 0;
-        changed[model.SlowLevel] = Math.Log(0.1 * model.Measured[0] / model.NoiseAt(changed, 0, model.Omegas[0]));
+        changed[model.SlowLevelIndex] = 0;
+        changed[model.SlowLevelIndex] = Math.Log(0.1 * model.Measured[0] / model.NoiseAt(changed, 0, model.Omegas[0]));
         return changed;
     }
 
@@ -165,12 +167,12 @@ internal static class SpectrumSearch
         double[] values = fit.Values;
         for (int j = 0; j < fit.Model.Neuron.Synapses.Count; j++)
         {
-            int size = SpectrumModel.Size(j);
-            int decay = SpectrumModel.Decay(j);
-            int rise = SpectrumModel.Rise(j);
+            int size = SpectrumModel.SizeIndex(j);
+            int decay = SpectrumModel.DecayIndex(j);
+            int rise = SpectrumModel.RiseIndex(j);
             if (fit.Model.Neuron.Synapses[j].Kernel.Shape == KernelShape.Biexponential && values[rise] > values[decay])
             {
-                values[size] += fit.Unknowns.Any(unknown => unknown.Place == size) ? values[decay] - values[rise] : 0;
+                values[size] += fit.Unknowns.Any(unknown => unknown.Index == size) ? values[decay] - values[rise] : 0;
                 (values[decay], values[rise]) = (values[rise], values[decay]);
                 fit = WhittleFit.Search(fit.Model, fit.Unknowns, values);
                 values = fit.Values;

@@ -3,7 +3,7 @@ using RecordingPipeline.Analytics.Estimation;
 using RecordingPipeline.Analytics.Model;
 using RecordingPipeline.Analytics.Numerics;
 
-namespace RecordingPipeline.Analytics.Fitting;
+namespace RecordingPipeline.Analytics.Fitting.Spectra;
 
 /// <summary>
 /// What differs between the trials of one current, in a quantity that is linear in the synaptic events, so that Campbell's

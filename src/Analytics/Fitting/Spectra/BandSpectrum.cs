@@ -3,7 +3,7 @@ using System.Numerics.Tensors;
 using MathNet.Numerics.Statistics;
 using RecordingPipeline.Analytics.Numerics;
 
-namespace RecordingPipeline.Analytics.Fitting;
+namespace RecordingPipeline.Analytics.Fitting.Spectra;
 
 /// <summary>
 /// The two-sided spectral density of one current's fluctuations, in narrow bands: the Fourier transform of their autocovariance,
@@ -30,7 +30,7 @@ internal sealed class BandSpectrum
     public double[] Density { get; private init; } = [];
 
     /// <summary>Per band, the independent ordinates behind its density, whose relative variance is the inverse.</summary>
-    public double[] Freedom { get; private init; } = [];
+    public double[] OrdinateCounts { get; private init; } = [];
 
     /// <summary>Per synapse, the mean exposure.</summary>
     public double[] Exposures { get; private init; } = [];
@@ -72,7 +72,7 @@ internal sealed class BandSpectrum
         {
             Omegas = Array.ConvertAll(bands, band => segments.Fft.Omega(band.Average(), stepMs)),
             Density = BandMeans(density, bands),
-            Freedom = Array.ConvertAll(bands, band => band.Length * freedom),
+            OrdinateCounts = Array.ConvertAll(bands, band => band.Length * freedom),
             Exposures = [.. source.Exposures.Select((_, j) => parts.Sum(part => part.Exposures[j]) / weight)],
             Weight = weight,
             Lines = [.. lines.Select(line => (line.Key, line.Value))],
@@ -80,7 +80,7 @@ internal sealed class BandSpectrum
     }
 
     /// <summary>The parts that hold anything, and the independent values per ordinate in all of them.</summary>
-    private static (SpectrumPart[] Parts, double Freedom) SumParts(
+    private static (SpectrumPart[] Parts, double OrdinateCounts) SumParts(
         Fluctuations source, Segments segments, int ordinates, double stepMs, CancellationToken cancellation)
     {
         int trials = source.Residuals.Length;

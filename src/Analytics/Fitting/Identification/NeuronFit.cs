@@ -1,7 +1,9 @@
+using RecordingPipeline.Analytics.Fitting.ThirdCumulant;
+using RecordingPipeline.Analytics.Fitting.Whittle;
 using RecordingPipeline.Analytics.Model;
 using RecordingPipeline.Analytics.Numerics;
 
-namespace RecordingPipeline.Analytics.Fitting;
+namespace RecordingPipeline.Analytics.Fitting.Identification;
 
 /// <summary>A neuron fitted to a recording's fluctuations, with the intervals of the parameters that were free.</summary>
 internal sealed class NeuronFit
@@ -22,7 +24,7 @@ internal sealed class NeuronFit
 
     private NeuronFit(
         FluctuationData data,
-        Measurement measured,
+        MeasuredSpectra measured,
         WhittleFit spectrum,
         IReadOnlyList<Target> free,
         bool restIsFree,
@@ -32,7 +34,7 @@ internal sealed class NeuronFit
         NeuronModel start = measured.Model.Neuron;
         Synapse[] synapses = [.. start.Synapses.Select(FromSpectrum)];
         Neuron = start with { Membrane = FromSpectrum(start.Membrane), Synapses = synapses };
-        Errors = new FitErrors(spectrum, data.Inflation, [.. synapses.Select(measured.LevelVariance)]);
+        Errors = new FitErrors(spectrum, data.VarianceInflation, [.. synapses.Select(measured.LevelVariance)]);
         AreaErrors = [.. synapses.Select((_, j) => AreaError(j))];
         intervals = free.ToDictionary(target => target, IntervalFromSpectrum);
 
@@ -51,7 +53,7 @@ internal sealed class NeuronFit
 
     public FluctuationData Data { get; }
 
-    public Measurement Measured { get; }
+    public MeasuredSpectra Measured { get; }
 
     public WhittleFit Spectrum { get; }
 
@@ -98,9 +100,9 @@ internal sealed class NeuronFit
                 return null;
             }
 
-            int[] places = [.. free.Select(target => target.PlaceIn(measured.Model)).Distinct()];
+            int[] indices = [.. free.Select(target => target.IndexIn(measured.Model)).Distinct()];
             WhittleFit? previous = round < FreshRounds && near is null ? null : fit?.Spectrum ?? near;
-            WhittleFit spectrum = SpectrumSearch.Run(measured.Model, places, data.Inflation, previous);
+            WhittleFit spectrum = SpectrumSearch.Run(measured.Model, indices, data.VarianceInflation, previous);
             fit = new NeuronFit(data, measured, spectrum, free, restIsFree, cancellation);
             if (!spectrum.Converged || fit.IsSettled())
             {
@@ -129,12 +131,12 @@ internal sealed class NeuronFit
     }
 
     private double AreaError(int j) =>
-        Errors.HalfWidth(place => place == SpectrumModel.Size(j) || place == SpectrumModel.Decay(j) ? 1 : 0);
+        Errors.HalfWidth(index => index == SpectrumModel.SizeIndex(j) || index == SpectrumModel.DecayIndex(j) ? 1 : 0);
 
     private Interval IntervalFromSpectrum(Target target)
     {
         double value = target.ValueIn(Neuron);
-        double halfWidth = Errors.HalfWidth(target.PlaceIn(Measured.Model));
+        double halfWidth = Errors.HalfWidth(target.IndexIn(Measured.Model));
         if (target.Parameter != FreeParameter.AmplitudeCv)
         {
             return Interval.About(value, halfWidth);
@@ -145,12 +147,12 @@ internal sealed class NeuronFit
     }
 
     private Membrane FromSpectrum(Membrane membrane) => IsFree(FreeParameter.TimeConstant)
-        ? membrane with { TimeConstantMs = Math.Exp(Spectrum.Values[Measured.Model.TimeConstant]) }
+        ? membrane with { TimeConstantMs = Math.Exp(Spectrum.Values[Measured.Model.TimeConstantIndex]) }
         : membrane;
 
     private Synapse FromSpectrum(Synapse synapse, int j)
     {
-        double size = Math.Exp(Spectrum.Values[SpectrumModel.Size(j)]);
+        double size = Math.Exp(Spectrum.Values[SpectrumModel.SizeIndex(j)]);
         if (IsFree(FreeParameter.Decay, j) || IsFree(FreeParameter.Rise, j))
         {
             synapse = synapse with { Kernel = Measured.Model.KernelAt(Spectrum.Values, j) };
@@ -170,7 +172,7 @@ internal sealed class NeuronFit
     private NeuronModel WithCvFromSkew()
     {
         Target cv = new(FreeParameter.AmplitudeCv);
-        double halfWidth = Skew is null ? double.PositiveInfinity : Tails.Student95(Skew.Freedom) * Skew.RatioError;
+        double halfWidth = Skew is null ? double.PositiveInfinity : Tails.Student95(Skew.DegreesOfFreedom) * Skew.RatioError;
         double ratio = Skew?.Ratio ?? 1;
         if (ratio + halfWidth >= 2)
         {
@@ -180,9 +182,9 @@ internal sealed class NeuronFit
 
         static double CvAt(double ratio) => Math.Sqrt(1 / (2 - Math.Max(ratio, 1)) - 1);
         double allowedRatio = Math.Max(ratio, 1);
-        double quantalNs = Math.Exp(Spectrum.Values[SpectrumModel.Size(0)]) * (2 - allowedRatio);
+        double quantalNs = Math.Exp(Spectrum.Values[SpectrumModel.SizeIndex(0)]) * (2 - allowedRatio);
         double spreadError = halfWidth / (2 - allowedRatio);
-        double sizeError = double.Hypot(Errors.HalfWidth(SpectrumModel.Size(0)), spreadError);
+        double sizeError = double.Hypot(Errors.HalfWidth(SpectrumModel.SizeIndex(0)), spreadError);
         intervals[cv] = new Interval(CvAt(ratio - halfWidth), CvAt(allowedRatio + halfWidth));
         intervals[new(FreeParameter.QuantalConductance)] = Interval.About(quantalNs, sizeError);
         AreaErrors[0] = double.Hypot(AreaErrors[0], spreadError);
@@ -206,7 +208,7 @@ internal sealed class NeuronFit
         double depolarisationMv = Measured.MeanQ[0] * forceMv;
         double restMv = Neuron.Membrane.RestingPotentialMv + depolarisationMv * (1 - 1 / excess);
 
-        double quantile = Tails.Student95(skew.Freedom);
+        double quantile = Tails.Student95(skew.DegreesOfFreedom);
         double skewErrorMv = depolarisationMv / excess * skew.RatioError / skew.Ratio;
         double restErrorMv = quantile * double.Hypot(skewErrorMv, Measured.MeanQErrors[0] * forceMv);
         RestMv = new Interval(restMv - restErrorMv, restMv + restErrorMv);

@@ -1,13 +1,14 @@
+using RecordingPipeline.Analytics.Fitting.Whittle;
 using RecordingPipeline.Analytics.Model;
 
-namespace RecordingPipeline.Analytics.Fitting;
+namespace RecordingPipeline.Analytics.Fitting.Identification;
 
 /// <summary>Measured spectra with their model.</summary>
 /// <param name="Model">Holds the spectra.</param>
 /// <param name="MeanQ">Per synapse, the mean conductance over the leak.</param>
 /// <param name="MeanQErrors">Their standard errors.</param>
 /// <param name="DurationMs">Of all trials together, less what is masked or tapered.</param>
-internal sealed record Measurement(SpectrumModel Model, double[] MeanQ, double[] MeanQErrors, double DurationMs)
+internal sealed record MeasuredSpectra(SpectrumModel Model, double[] MeanQ, double[] MeanQErrors, double DurationMs)
 {
     // The scatter of the mean must exceed that of counting events by this factor before any of it is put down to baselines.
     private const double CountingMargin = 1.5;

@@ -1,7 +1,7 @@
 using System.Runtime.CompilerServices;
 using RecordingPipeline.Analytics.Numerics;
 
-namespace RecordingPipeline.Analytics.Fitting;
+namespace RecordingPipeline.Analytics.Fitting.Spectra;
 
 /// <summary>Cuts trials into equal segments, and transforms each with its trend removed and its ends and gaps tapered.</summary>
 internal sealed class Segments

@@ -1,6 +1,8 @@
 using System.Numerics;
+using RecordingPipeline.Analytics.Fitting.Spectra;
+using RecordingPipeline.Analytics.Fitting.Whittle;
 
-namespace RecordingPipeline.Analytics.Fitting;
+namespace RecordingPipeline.Analytics.Fitting.ThirdCumulant;
 
 /// <summary>The second and third moments of the fluctuations after the <see cref="EventFilter"/>, in short spans.</summary>
 internal sealed class PulseMoments

@@ -1,22 +1,25 @@
 using MathNet.Numerics.Statistics;
+using RecordingPipeline.Analytics.Fitting.Spectra;
+using RecordingPipeline.Analytics.Fitting.Whittle;
 using RecordingPipeline.Analytics.Model;
 using RecordingPipeline.Analytics.Numerics;
 
-namespace RecordingPipeline.Analytics.Fitting;
+namespace RecordingPipeline.Analytics.Fitting.Identification;
 
 /// <summary>The mean conductance of one of two synapse types, in nS, and the standard error of its average over time.</summary>
 internal sealed record MeanConductance(Curve Ns, double ErrorNs);
 
 /// <summary>A recording as the fit sees it.</summary>
 /// <param name="Traces">The repeats.</param>
-/// <param name="Inflation">The mean square of the rate over its squared mean.</param>
+/// <param name="VarianceInflation">The mean square of the rate over its squared mean.</param>
 /// <param name="Separate">For two synapse types, their conductances under a model. Null for one.</param>
-internal sealed record FluctuationData(CoarseTraces Traces, double Inflation, Func<NeuronModel, MeanConductance[]>? Separate)
+internal sealed record FluctuationData(
+    CoarseTraces Traces, double VarianceInflation, Func<NeuronModel, MeanConductance[]>? Separate)
 {
     /// <summary>
     /// The spectra of the fluctuations as recovered under a neuron. Null if the trials do not differ or too little is unmasked.
     /// </summary>
-    public Measurement? Measure(NeuronModel neuron, CancellationToken cancellation)
+    public MeasuredSpectra? Measure(NeuronModel neuron, CancellationToken cancellation)
     {
         MeanConductance[]? means = Separate?.Invoke(neuron);
         List<BandSpectrum> spectra = [];
@@ -36,7 +39,7 @@ internal sealed record FluctuationData(CoarseTraces Traces, double Inflation, Fu
         double weight = spectra.Sum(spectrum => spectrum.Weight);
         var (meanQ, errors) = means is null ? MeanOfOne(spectra, weight) : OverLeak(means, neuron.Membrane.LeakConductanceNs);
         var model = new SpectrumModel(Traces, neuron, spectra, Math.Max(meanQ.Sum(), 0));
-        return new Measurement(model, meanQ, errors, weight * Traces.Times.StepMs);
+        return new MeasuredSpectra(model, meanQ, errors, weight * Traces.Times.StepMs);
     }
 
     private static bool Fluctuates(BandSpectrum spectrum)

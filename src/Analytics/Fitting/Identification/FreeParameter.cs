@@ -1,6 +1,7 @@
+using RecordingPipeline.Analytics.Fitting.Whittle;
 using RecordingPipeline.Analytics.Model;
 
-namespace RecordingPipeline.Analytics.Fitting;
+namespace RecordingPipeline.Analytics.Fitting.Identification;
 
 /// <summary>What a user can ask to have fitted.</summary>
 internal enum FreeParameter
@@ -24,13 +25,13 @@ internal readonly record struct Target(FreeParameter Parameter, int Synapse = 0)
         _ => neuron.Membrane.TimeConstantMs,
     };
 
-    /// <summary>Its place in the vector. The spectrum shows size and cv only as one product, so they share a place.</summary>
-    public int PlaceIn(SpectrumModel model) => Parameter switch
+    /// <summary>Its index in the vector. The spectrum shows size and cv only as one product, so they share a index.</summary>
+    public int IndexIn(SpectrumModel model) => Parameter switch
     {
-        FreeParameter.Decay => SpectrumModel.Decay(Synapse),
-        FreeParameter.Rise => SpectrumModel.Rise(Synapse),
-        FreeParameter.TimeConstant => model.TimeConstant,
-        _ => SpectrumModel.Size(Synapse),
+        FreeParameter.Decay => SpectrumModel.DecayIndex(Synapse),
+        FreeParameter.Rise => SpectrumModel.RiseIndex(Synapse),
+        FreeParameter.TimeConstant => model.TimeConstantIndex,
+        _ => SpectrumModel.SizeIndex(Synapse),
     };
 }
 

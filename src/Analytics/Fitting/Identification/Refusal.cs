@@ -1,4 +1,4 @@
-namespace RecordingPipeline.Analytics.Fitting;
+namespace RecordingPipeline.Analytics.Fitting.Identification;
 
 /// <summary>Why a parameter that was asked for is not given as fitted.</summary>
 internal enum Refusal
