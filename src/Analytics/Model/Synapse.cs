@@ -7,8 +7,18 @@ namespace RecordingPipeline.Analytics.Model;
 /// <param name="QuantalConductanceNs">One event's mean area divided by the kernel's decay time. It is not the peak.</param>
 public sealed record Synapse(string Name, double ReversalPotentialMv, Kernel Kernel, double QuantalConductanceNs)
 {
-    /// <summary>Coefficient of variation of gamma-distributed event sizes; 0 makes all events equal.</summary>
-    public double AmplitudeCv { get; init; }
+    /// <summary>How event sizes vary about the quantal conductance. Default: not at all.</summary>
+    public EventSizes Sizes { get; init; } = EventSizes.Gamma(0);
+
+    /// <summary>
+    /// Coefficient of variation of <see cref="Sizes"/>; 0 makes all events equal. Setting it keeps a lognormal law lognormal,
+    /// and makes any other a gamma law.
+    /// </summary>
+    public double AmplitudeCv
+    {
+        get => Sizes.Cv;
+        init => Sizes = EventSizes.Of(Sizes.Law, value);
+    }
 
     /// <summary>Presynaptic rate. Null when it is to be estimated.</summary>
     public Waveform? RateHz { get; init; }

@@ -82,7 +82,7 @@ internal sealed class EventSource
             double timeMs = centreMs + (index - (count - 1) / 2.0) * options.BurstIntervalMs;
             if (timeMs >= beginMs)
             {
-                events.Add(new SynapticEvent(timeMs, random.NextFactor(synapse.AmplitudeCv)));
+                events.Add(new SynapticEvent(timeMs, synapse.Sizes.Draw(random)));
             }
         }
     }

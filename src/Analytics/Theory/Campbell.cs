@@ -33,10 +33,6 @@ public static class Campbell
         return Integrate(synapse, [.. timesMs.Select(time => (time, 1))], new History(synapse.KnownRateHz, startMs, start));
     }
 
-    /// <summary>The mean of a power of an event's size relative to the mean size.</summary>
-    internal static double SizeMoment(Synapse synapse, int order) =>
-        Enumerable.Range(0, order).Aggregate(1.0, (product, k) => product * (1 + k * synapse.AmplitudeCv * synapse.AmplitudeCv));
-
     /// <summary>
     /// The integral over event times x of rate(x) times the product of kernel(t - x), by Gauss's rule on short cells.
     /// </summary>
@@ -70,6 +66,6 @@ public static class Campbell
             }
         }
 
-        return sum / 1000 * Math.Pow(synapse.QuantalConductanceNs, order) * SizeMoment(synapse, order);
+        return sum / 1000 * Math.Pow(synapse.QuantalConductanceNs, order) * synapse.Sizes.Moment(order);
     }
 }

@@ -47,9 +47,11 @@ internal static class ModelResolver
             stated.QuantalConductanceNs ?? stated.PeakConductanceNs / kernel.Peak, AssumedQuantalConductanceNs, "nS");
         parameters.Take(ParameterKey.PeakConductance(name),
             stated.PeakConductanceNs ?? stated.QuantalConductanceNs * kernel.Peak, quantalNs * kernel.Peak, "nS");
+        EventSizes? table = stated.SizeTable is { } file ? ReadSizes(file) : null;
+        double cv = parameters.Take(ParameterKey.AmplitudeCv(name), table?.Cv ?? stated.AmplitudeCv, 0, "");
         return new Synapse(name, reversalMv, kernel, quantalNs)
         {
-            AmplitudeCv = parameters.Take(ParameterKey.AmplitudeCv(name), stated.AmplitudeCv, 0, ""),
+            Sizes = table ?? EventSizes.Of(stated.SizeLaw ?? SizeLaw.Gamma, cv),
             RateHz = stated.Rate is { } rate ? ResolveWaveform(rate, TableValue.Rate) : null,
         };
     }
@@ -75,9 +77,20 @@ internal static class ModelResolver
     private static Kernel ReadKernel(string file)
     {
         (double[] timesMs, double[] values) = TimeTable.Read(file, TableValue.Kernel);
+        return Blaming(file, () => Kernel.Table(timesMs, values));
+    }
+
+    private static EventSizes ReadSizes(string file)
+    {
+        (double[] sizes, double[]? weights) = SizeTable.Read(file);
+        return Blaming(file, () => EventSizes.Table(sizes, weights));
+    }
+
+    private static T Blaming<T>(string file, Func<T> build)
+    {
         try
         {
-            return Kernel.Table(timesMs, values);
+            return build();
         }
         catch (AnalysisException error)
         {

@@ -31,8 +31,15 @@ internal sealed record SynapseSettings : ICheckedSettings
         Positive = true)]
     public double? PeakConductanceNs { get; init; }
 
-    [Setting("amplitude_cv", "Coefficient of variation of gamma-distributed event sizes. Assumed: 0.", Minimum = 0)]
+    [Setting("amplitude_cv", "Coefficient of variation of event sizes. Assumed: 0.", Minimum = 0)]
     public double? AmplitudeCv { get; init; }
+
+    [Setting("size_law", "The distribution of event sizes. Unless stated: table with a size_table, otherwise gamma.")]
+    public SizeLaw? SizeLaw { get; init; }
+
+    [Setting("size_table", "A table with a column of event sizes, and perhaps one named probability. Only their ratios count.",
+        IsFile = true)]
+    public string? SizeTable { get; init; }
 
     [Setting("rate", "Presynaptic rate. Given, it is a hypothesis to test; absent, it is estimated.", Dimension.Frequency)]
     public WaveformSettings? Rate { get; init; }
@@ -54,6 +61,17 @@ internal sealed record SynapseSettings : ICheckedSettings
         if (QuantalConductanceNs is not null && PeakConductanceNs is not null)
         {
             yield return ("peak_conductance", "Give quantal_conductance or peak_conductance, not both: each fixes the other.");
+        }
+
+        if (SizeLaw is { } law && (law == Analytics.Model.SizeLaw.Table) != SizeTable is not null)
+        {
+            yield return ("size_law",
+                SizeTable is null ? "A size_law of table needs a size_table." : "Only a size_law of table takes a size_table.");
+        }
+
+        if (SizeTable is not null && AmplitudeCv is not null)
+        {
+            yield return ("amplitude_cv", "A size_table has a spread of its own. Remove amplitude_cv.");
         }
 
         if (Rate?.Lowest is < 0 and double lowest)

@@ -60,6 +60,26 @@ public sealed class ModelResolverTests
     }
 
     [Theory]
+    [InlineData("size\n1\n1\n4\n")]
+    [InlineData("amplitude_mV\n-0.5\n-2\n-0.5\n")]
+    [InlineData("size,probability\n2,0.5\n8,0.25\n")]
+    public void A_table_of_sizes_gives_the_spread_and_not_the_mean(string text)
+    {
+        using var folder = new ScratchFolder();
+
+        ResolvedModel resolved = Resolve(new SynapseSettings { SizeTable = folder.Write("sizes.csv", text) });
+
+        Assert.Equal((0.125 + 0.125 + 8) / 3, resolved.Model.Synapses[0].Sizes.Moment(3), 1e-12);
+        Assert.Equal(4, resolved.Model.Synapses[0].QuantalConductanceNs);
+        Assert.Equal(Math.Sqrt(0.5), resolved.Parameters["excitatory.amplitude_cv"].Value, 1e-12);
+    }
+
+    [Fact]
+    public void The_size_law_takes_its_spread_from_amplitude_cv() => Assert.Equal(
+        EventSizes.Lognormal(0.7),
+        Resolve(new SynapseSettings { SizeLaw = SizeLaw.Lognormal, AmplitudeCv = 0.7 }).Model.Synapses[0].Sizes);
+
+    [Theory]
     [InlineData("step", 9, 100)]
     [InlineData("step", 10, 150)]
     [InlineData("step", 30, 100)]

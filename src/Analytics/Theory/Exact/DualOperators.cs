@@ -33,7 +33,7 @@ internal sealed class DualOperators
             double[] zPerS = new double[resolution.Terms[0].Length];
             double size = model.Synapses[j].QuantalConductanceNs / model.Membrane.LeakConductanceNs;
             states.Select(state => size * state.Jump).ToArray().CopyTo(zPerS, first);
-            FillSource(Sources[j], zPerS, Math.Pow(model.Synapses[j].AmplitudeCv, 2), resolution);
+            FillSource(Sources[j], zPerS, model.Synapses[j].Sizes, resolution);
         }
 
         MinusT = SparseMatrix.Sum(Space.Size, transport);
@@ -70,13 +70,13 @@ internal sealed class DualOperators
             : (scale * state.LowMs, scale * state.HighMs * kept));
     }
 
-    private void FillSource(Field source, double[] zPerS, double squaredCv, Resolution resolution)
+    private void FillSource(Field source, double[] zPerS, EventSizes sizes, Resolution resolution)
     {
         for (int term = 1; term < Space.Size; term++)
         {
             source.Values[term * Field.Lanes] = resolution.IsTaylor
-                ? TaylorCoefficient(resolution.Terms[term], zPerS, squaredCv)
-                : Value(zPerS.Select((factor, axis) => factor * Space.Node(term, axis)).Sum(), squaredCv);
+                ? TaylorCoefficient(resolution.Terms[term], zPerS, sizes)
+                : sizes.LaplaceLessOne(zPerS.Select((factor, axis) => factor * Space.Node(term, axis)).Sum());
         }
 
         Space.ToCoefficients(source, source);
@@ -91,20 +91,14 @@ internal sealed class DualOperators
         }
     }
 
-    private static double Value(double z, double squaredCv)
+    private double TaylorCoefficient(byte[] degrees, double[] zPerS, EventSizes sizes)
     {
-        double exponent = z * Exponentials.RelativeLog(z * squaredCv);
-        return -exponent * Exponentials.MeanDecay(exponent);
-    }
-
-    private double TaylorCoefficient(byte[] degrees, double[] zPerS, double squaredCv)
-    {
-        double coefficient = 1;
-        for (int axis = 0, total = 0; axis < degrees.Length; axis++)
+        double coefficient = sizes.Moment(degrees.Sum(degree => degree));
+        for (int axis = 0; axis < degrees.Length; axis++)
         {
             for (int degree = 1; degree <= degrees[axis]; degree++)
             {
-                coefficient *= -(1 + total++ * squaredCv) * zPerS[axis] * Space.Unit(axis) / degree;
+                coefficient *= -zPerS[axis] * Space.Unit(axis) / degree;
             }
         }
 

@@ -87,8 +87,7 @@ internal sealed class Resolution
 
     /// <summary>The range of z that the orders need, stretched for the large events that a spread of sizes brings.</summary>
     public double Reach(NeuronModel model, Synapse synapse) =>
-        Order * EventSize(model, synapse) * (1 + 3 * synapse.AmplitudeCv * synapse.AmplitudeCv)
-        * Math.Min(1, ActiveMs / synapse.Kernel.DecayMs);
+        Order * EventSize(model, synapse) * synapse.Sizes.TailSize * Math.Min(1, ActiveMs / synapse.Kernel.DecayMs);
 
     private static double FindActiveMs(NeuronModel model, TimeGrid times, InitialState start)
     {

@@ -18,7 +18,7 @@ internal static class ClosedForms
         bool isAlpha = synapse.Kernel.Shape == KernelShape.Alpha;
         double size = synapse.QuantalConductanceNs / leakNs, decayMs = synapse.Kernel.DecayMs;
         double meanQ = synapse.KnownRateHz.At(0) / 1000 * size * decayMs;
-        double varianceQ = meanQ * size * Campbell.SizeMoment(synapse, 2) / (isAlpha ? 4 : 2);
+        double varianceQ = meanQ * size * synapse.Sizes.Moment(2) / (isAlpha ? 4 : 2);
         double drivingMv = (synapse.ReversalPotentialMv - restMv - model.CurrentPa.At(0) / leakNs) / (1 + meanQ);
         double Relative(double lagMs) =>
             varianceQ / (2 * tauMs * (1 + meanQ)) * Convolution((1 + meanQ) / tauMs, 1 / decayMs, isAlpha, lagMs);

@@ -32,6 +32,13 @@ internal sealed class QuadratureSolver
                 "Use the exact method.");
         }
 
+        if (options.Method == PredictionMethod.Quadrature && model.Synapses[0] is { Sizes.Law: not SizeLaw.Gamma } synapse)
+        {
+            throw new AnalysisException(
+                $"The quadrature method is for gamma-distributed sizes, and synapse '{synapse.Name}' has another size_law.",
+                "Use the exact method.");
+        }
+
         (this.model, this.options, this.cancellation) = (model, options, cancellation);
         prediction = new Prediction(times, options);
         grid = PastGrid.For(model, times, options);

@@ -24,7 +24,7 @@ internal sealed record RandomProduct(
 internal sealed class RandomProducts(Synapse synapse, PredictionMethod method, double[] events)
 {
     private readonly double squaredCv = synapse.AmplitudeCv * synapse.AmplitudeCv;
-    private readonly double[] sizeMoments = [.. Enumerable.Range(0, 5).Select(order => Campbell.SizeMoment(synapse, order))];
+    private readonly double[] sizeMoments = [.. Enumerable.Range(0, 5).Select(synapse.Sizes.Moment)];
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public RandomProduct Of(double[] exposure)
