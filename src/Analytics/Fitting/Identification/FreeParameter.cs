@@ -25,7 +25,7 @@ internal readonly record struct Target(FreeParameter Parameter, int Synapse = 0)
         _ => neuron.Membrane.TimeConstantMs,
     };
 
-    /// <summary>Its index in the vector. The spectrum shows size and cv only as one product, so they share a index.</summary>
+    /// <summary>Its index in the vector. The spectrum shows size and cv only as one product, so they share one.</summary>
     public int IndexIn(SpectrumModel model) => Parameter switch
     {
         FreeParameter.Decay => SpectrumModel.DecayIndex(Synapse),

@@ -8,12 +8,14 @@ namespace RecordingPipeline.Analytics.Fitting.Identification;
 /// <summary>A neuron fitted to a recording's fluctuations, with the intervals of the parameters that were free.</summary>
 internal sealed class NeuronFit
 {
+    // The inversion needs the membrane that the fit gives, so the two are iterated. A fit that needs more has not converged.
     private const int MostRounds = 8;
 
-    // Later rounds continue from the one before.
-    private const int FreshRounds = 2;
+    // These search from several starts, since the first membrane may be far off. Later rounds continue from the one before.
+    private const int MultistartRounds = 2;
 
-    // Relative changes in a round. That of the resting potential is relative to the depolarisation.
+    // Relative changes in a round, each small beside the parameter's usual error. That of the resting potential is relative to
+    // the depolarisation.
     private const double TimeConstantTolerance = 0.005;
     private const double RestTolerance = 0.02;
     private const double SynapseTolerance = 0.05;
@@ -101,10 +103,10 @@ internal sealed class NeuronFit
             }
 
             int[] indices = [.. free.Select(target => target.IndexIn(measured.Model)).Distinct()];
-            WhittleFit? previous = round < FreshRounds && near is null ? null : fit?.Spectrum ?? near;
+            WhittleFit? previous = round < MultistartRounds && near is null ? null : fit?.Spectrum ?? near;
             WhittleFit spectrum = SpectrumSearch.Run(measured.Model, indices, data.VarianceInflation, previous);
             fit = new NeuronFit(data, measured, spectrum, free, restIsFree, cancellation);
-            if (!spectrum.Converged || fit.IsSettled())
+            if (!spectrum.Converged || fit.IsFixedPoint())
             {
                 fit.Converged = spectrum.Converged;
                 break;
@@ -116,7 +118,7 @@ internal sealed class NeuronFit
 
     private bool IsFree(FreeParameter parameter, int synapse = 0) => Free.Contains(new(parameter, synapse));
 
-    private bool IsSettled()
+    private bool IsFixedPoint()
     {
         NeuronModel before = Measured.Model.Neuron;
         double forceMv = Measured.Model.Spectra[0].Source.DrivingForcesMv.Where(f => !double.IsNaN(f)).DefaultIfEmpty().Average();

@@ -6,13 +6,18 @@ using RecordingPipeline.Analytics.Numerics;
 namespace RecordingPipeline.Analytics.Fitting.Spectra;
 
 /// <summary>
-/// The two-sided spectral density of one current's fluctuations, in narrow bands: the Fourier transform of their autocovariance,
-/// averaged over the recording.
+/// The two-sided spectral density of one current's fluctuations, by Welch's method: tapered periodograms averaged over segments,
+/// and then over bands of neighbouring frequencies. An ordinate is the periodogram's value at one frequency.
 /// </summary>
 internal sealed class BandSpectrum
 {
+    // The scatter of 200 parts gives a standard error to 5%, so further trials share parts and save memory.
     private const int MostParts = 200;
+
+    // A fit has up to nine unknowns, and needs at least as many ordinates.
     private const int FewestOrdinates = 8;
+
+    // Over 5% in frequency, the mean of a spectrum as steep as 1/f^4 is within 0.2% of its value at the middle.
     private const double BandRatio = 1.05;
 
     // Removing a segment's trend takes most of the power below two cycles per segment.
@@ -29,12 +34,13 @@ internal sealed class BandSpectrum
 
     public double[] Density { get; private init; } = [];
 
-    /// <summary>Per band, the independent ordinates behind its density, whose relative variance is the inverse.</summary>
+    /// <summary>Per band, its independent ordinates: half its degrees of freedom, and 1 over its relative variance.</summary>
     public double[] OrdinateCounts { get; private init; } = [];
 
     /// <summary>Per synapse, the mean exposure.</summary>
     public double[] Exposures { get; private init; } = [];
 
+    /// <summary>The squared taper summed over all trials: the effective number of bins.</summary>
     public double Weight { get; private init; }
 
     /// <summary>The ordinates that were left out as mains lines, with their density above that of their surroundings.</summary>
@@ -47,16 +53,17 @@ internal sealed class BandSpectrum
         var segments = new Segments(source.Counts.Length, stepMs);
         int lowest = (int)Math.Ceiling(LowestCycles * segments.Fft.Length / segments.Length);
         int highest = (int)(traces.HighestOmega / segments.Fft.Omega(1, stepMs));
-        var (parts, freedom) = SumParts(source, segments, highest + 1, stepMs, cancellation);
+        var (parts, periodograms) = SumParts(source, segments, highest + 1, stepMs, cancellation);
         if (parts.Length < 2 || highest < lowest + FewestOrdinates)
         {
             return null;
         }
 
-        freedom *= 1 - 1 / source.MeanTrialCount();
+        // Subtracting the mean of the trials has used up one of them.
+        periodograms *= 1 - 1 / source.MeanTrialCount();
         double weight = parts.Sum(part => part.Weight);
         double[] density = [.. Enumerable.Range(0, highest + 1).Select(k => parts.Sum(part => part.Power[k]) / weight)];
-        var lines = MainsLines.Find(density, freedom, ordinateHz: 1000 / (segments.Fft.Length * stepMs));
+        var lines = MainsLines.Find(density, periodograms, ordinateHz: 1000 / (segments.Fft.Length * stepMs));
         int[][] bands = [.. Bands(lowest, highest, lines)];
         foreach (SpectrumPart part in parts)
         {
@@ -72,21 +79,21 @@ internal sealed class BandSpectrum
         {
             Omegas = Array.ConvertAll(bands, band => segments.Fft.Omega(band.Average(), stepMs)),
             Density = BandMeans(density, bands),
-            OrdinateCounts = Array.ConvertAll(bands, band => band.Length * freedom),
+            OrdinateCounts = Array.ConvertAll(bands, band => band.Length * periodograms),
             Exposures = [.. source.Exposures.Select((_, j) => parts.Sum(part => part.Exposures[j]) / weight)],
             Weight = weight,
             Lines = [.. lines.Select(line => (line.Key, line.Value))],
         };
     }
 
-    /// <summary>The parts that hold anything, and the independent values per ordinate in all of them.</summary>
-    private static (SpectrumPart[] Parts, double OrdinateCounts) SumParts(
+    /// <summary>The parts that hold anything, and the effective number of independent periodograms in all of them.</summary>
+    private static (SpectrumPart[] Parts, double Periodograms) SumParts(
         Fluctuations source, Segments segments, int ordinates, double stepMs, CancellationToken cancellation)
     {
         int trials = source.Residuals.Length;
         int count = Math.Min(trials, MostParts);
         SpectrumPart[] parts = [.. Enumerable.Range(0, count).Select(_ => new SpectrumPart(source.Exposures.Length, ordinates))];
-        double freedom = 0;
+        double periodograms = 0;
         for (int trial = 0; trial < trials; trial++)
         {
             cancellation.ThrowIfCancellationRequested();
@@ -95,15 +102,15 @@ internal sealed class BandSpectrum
             {
                 if (segments.Transform(source.Residuals[trial], segment))
                 {
-                    freedom += Add(part, segments, source, trial, segment, stepMs);
+                    periodograms += Add(part, segments, source, trial, segment, stepMs);
                 }
             }
         }
 
-        return (Array.FindAll(parts, part => part.Weight > 0), freedom);
+        return (Array.FindAll(parts, part => part.Weight > 0), periodograms);
     }
 
-    /// <summary>Returns the segment's independent values per ordinate.</summary>
+    /// <summary>Returns what the segment counts for: less than 1, since tapering and padding correlate its ordinates.</summary>
     private static double Add(SpectrumPart part, Segments segments, Fluctuations source, int trial, int segment, double stepMs)
     {
         Span<Complex> spectrum = segments.Fft.Spectrum;
@@ -131,6 +138,7 @@ internal sealed class BandSpectrum
     /// </summary>
     private static void LimitBaselineScatter(SpectrumPart[] parts, double weight)
     {
+        // Beyond this, the 95% interval of the mean would span a factor of 3 and no size would count as identified.
         const double WidestRelativeError = 0.25;
         double mean = parts.Sum(part => part.Exposures[0]) / weight;
         double error = parts.Select(part => part.Exposures[0] / part.Weight).StandardDeviation() / Math.Sqrt(parts.Length);

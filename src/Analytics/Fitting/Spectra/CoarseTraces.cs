@@ -19,12 +19,19 @@ internal sealed record CoarseTrial(float[] VoltageMv, float[] CurrentPa);
 internal sealed record CoarseTraces(
     TimeGrid Times, int Spacing, double HighestOmega, IReadOnlyList<CoarseTrial[]> Conditions, bool AreBlocks)
 {
-    /// <summary>A stretch that is transformed at once has at most this many bins.</summary>
+    /// <summary>A stretch that is transformed at once has at most this many bins: 1.6 s at 0.4 ms a bin.</summary>
     public const int LongestSegment = 4096;
 
+    // Nearer to the Nyquist frequency, aliases make up much of the power.
     private const double UsableShareOfNyquist = 0.8;
+
+    // Fewer bins leave too few ordinates between the trend that is removed and the Nyquist frequency.
     private const int FewestBins = 64;
+
+    // Errors come from the scatter of blocks, and with 16 Student's quantile is within 10% of the normal one.
     private const int WantedBlocks = 16;
+
+    // About ten membrane time constants, so that neighbouring blocks are nearly independent.
     private const double ShortestBlockMs = 200;
 
     /// <summary>Null if there are too few samples, trials or blocks to measure any fluctuation.</summary>

@@ -32,11 +32,13 @@ internal sealed class Fluctuations
         }
 
         TensorPrimitives.Divide(means, Counts, means);
-        float[] unbias = Array.ConvertAll(Counts, count => count < 2 ? float.NaN : MathF.Sqrt(count / (count - 1)));
+
+        // Bessel's correction, time by time, since masks leave different numbers of trials.
+        float[] bessel = Array.ConvertAll(Counts, count => count < 2 ? float.NaN : MathF.Sqrt(count / (count - 1)));
         foreach (float[] trial in series)
         {
             TensorPrimitives.Subtract(trial, means, trial);
-            TensorPrimitives.Multiply(trial, unbias, trial);
+            TensorPrimitives.Multiply(trial, bessel, trial);
         }
     }
 
@@ -44,6 +46,7 @@ internal sealed class Fluctuations
     public float[][] Residuals { get; }
 
     /// <summary>Per synapse and trial, what the variance of its shot noise is proportional to: Q, or Q (E - V)^2.</summary>
+    /// <remarks>It is an exposure in the sense of Poisson regression: the known factor of an expected count.</remarks>
     public float[][][] Exposures { get; }
 
     /// <summary>Per trial, the mean over time of the quantity itself.</summary>

@@ -4,6 +4,7 @@ using RecordingPipeline.Analytics.Numerics;
 namespace RecordingPipeline.Analytics.Fitting.Spectra;
 
 /// <summary>Cuts trials into equal segments, and transforms each with its trend removed and its ends and gaps tapered.</summary>
+/// <remarks>The taper is a Tukey window over each unmasked run, and the trend a line by weighted least squares.</remarks>
 internal sealed class Segments
 {
     // Long enough that the slow part of a synaptic spectrum does not leak into its fast tail.
@@ -59,6 +60,7 @@ internal sealed class Segments
             sumTY += weighted * t;
         }
 
+        // Less than one rising and one falling ramp would be mostly leakage.
         if (weight < 2 * ramp.Length)
         {
             return false;

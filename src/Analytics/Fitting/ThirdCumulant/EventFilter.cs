@@ -7,18 +7,25 @@ using RecordingPipeline.Analytics.Numerics;
 namespace RecordingPipeline.Analytics.Fitting.ThirdCumulant;
 
 /// <summary>
-/// Turns each synaptic event into a narrow pulse of no net area: a Gaussian less a wider one. Pulses overlap less than events do,
-/// which makes their cumulants more telling, and slow baseline variation drops out.
+/// Deconvolves each synaptic event into a narrow pulse of no net area: a difference of Gaussians. Pulses overlap less than events
+/// do, so the third cumulant is larger beside its error, and slow baseline variation drops out.
 /// </summary>
 internal sealed class EventFilter
 {
+    // The surround is wide enough to take only a sixth from the pulse's peak.
     private const double SurroundRatio = 6;
-    private const double MostNoise = 0.5;
+
+    // Of noise to shot noise, in variance. Less than this is not worth a wider pulse, since pulses then overlap more.
+    private const double TolerableNoiseRatio = 0.5;
+
+    // Wider pulses overlap as much as the events themselves.
     private const double WidestMs = 10;
+
+    // The grid of widths spans a factor of 70, and the optimum is flat over one step of it.
     private const int MostWidths = 20;
     private const double WidthRatio = 1.25;
 
-    // Beyond this product of frequency and width, a pulse holds nothing.
+    // Beyond this product of frequency and width, a Gaussian has fallen to 2e-11.
     private const double PulseReach = 7;
 
     private readonly WhittleFit fit;
@@ -119,12 +126,13 @@ internal sealed class EventFilter
             return passedNoise / Math.Max(Passed(total, sigmaMs) - passedNoise, double.Epsilon);
         }
 
+        // The narrowest has fallen to 0.2% at the top of the fitted band, and the widest surround is short beside a sweep.
         double narrowestMs = PulseReach / 2 / traces.HighestOmega;
         double widestMs = Math.Min(WidestMs, traces.Times.Count * traces.Times.StepMs / 100);
         return Enumerable.Range(0, MostWidths)
             .Select(step => narrowestMs * Math.Pow(WidthRatio, step))
             .TakeWhile((sigmaMs, step) => step == 0 || sigmaMs <= widestMs)
-            .MinBy(sigmaMs => Math.Max(NoiseRatio(sigmaMs), MostNoise) * Math.Sqrt(sigmaMs));
+            .MinBy(sigmaMs => Math.Max(NoiseRatio(sigmaMs), TolerableNoiseRatio) * Math.Sqrt(sigmaMs));
     }
 
     private static double Pulse(double omega, double sigmaMs) =>

@@ -5,7 +5,8 @@ namespace RecordingPipeline.Analytics.Fitting.ThirdCumulant;
 
 /// <summary>
 /// What the third cumulant says of one synapse type. By Campbell's theorem k2/k1 measures the event area times 1 + cv^2, and
-/// k3/k2 measures it times 1 + 2 cv^2, whatever the rate does.
+/// k3/k2 measures it times 1 + 2 cv^2, whatever the rate does, if sizes follow a gamma distribution. Errors are by the delta
+/// method, from the influence of each span of time.
 /// </summary>
 /// <param name="Ratio">The second measure over the first: 1 for equal events, and toward 2 for very unequal ones.</param>
 /// <param name="RatioError">Its standard error.</param>
@@ -14,13 +15,19 @@ namespace RecordingPipeline.Analytics.Fitting.ThirdCumulant;
 /// <param name="DegreesOfFreedom">The effective number of independent spans behind the errors.</param>
 internal sealed record EventSkew(double Ratio, double RatioError, double SizeError, double AreaError, double DegreesOfFreedom)
 {
+    // With fewer, the scatter between spans gives no usable error.
     private const int FewestSpans = 6;
+
+    // Keeps the correction for leverage finite when one span holds nearly all the activity.
     private const double MostLeverage = 0.6;
-    private const double MostFreedom = 1e6;
+
+    // Stands for infinity, which Student's quantile cannot take.
+    private const double MostDegreesOfFreedom = 1e6;
 
     // Tapering and the correction for noise are good to about this share of the ratio.
     private const double Allowance = 0.01;
 
+    /// <summary>Three standard errors, which Gaussian noise passes about once in a thousand recordings.</summary>
     public bool ShowsEvents => Ratio >= 3 * RatioError;
 
     /// <summary>Whether the fluctuations are surely less than half as skewed as events of any spread would make them.</summary>
@@ -52,37 +59,40 @@ internal sealed record EventSkew(double Ratio, double RatioError, double SizeErr
                 - 2 * span.SquareExposure / all.SquareExposure;
 
             // A span that holds much of the activity has pulled the ratio toward itself, which hides part of its error.
+            // Dividing by 1 - leverage restores it, as the jackknife would.
             double leverage = Math.Clamp(span.Squares / all.Squares, 0, MostLeverage);
             return (span.Cubes * perCube - ratio * throughScale) / (1 - leverage);
         }
 
         double[] influences = Array.ConvertAll(moments.Spans, Influence);
         double sumOfSquares = influences.Sum(e => e * e);
-        double unbias = influences.Length / (influences.Length - 1.0);
-        double ratioSampling = sumOfSquares / unbias;
-        double sizeSampling = unbias * moments.Spans.Sum(s => Math.Pow(s.Cubes / all.Cubes - s.Squares / all.Squares, 2));
+        double bessel = influences.Length / (influences.Length - 1.0);
+        double ratioSampling = sumOfSquares / bessel;
+        double sizeSampling = bessel * moments.Spans.Sum(s => Math.Pow(s.Cubes / all.Cubes - s.Squares / all.Squares, 2));
 
-        var slopes = PulseSlopes(moments.Filter, fit, square, cube);
+        var gradient = PulseGradient(moments.Filter, fit, square, cube);
 
         // The relative variance that the fitted kinetics give square^squarePower / (cube x decay^decayPower).
-        double Inherited(double squarePower, double decayPower)
+        double VarianceFromKinetics(double squarePower, double decayPower)
         {
-            double Weight(int index) => slopes.TryGetValue(index, out var slope)
+            double Weight(int index) => gradient.TryGetValue(index, out var slope)
                 ? squarePower * slope.Square - slope.Cube - (index == SpectrumModel.DecayIndex(0) ? decayPower : 0)
                 : 0;
 
             return Math.Pow(errors.HalfWidth(Weight) / Tails.Normal95, 2);
         }
 
-        double variance = ratioSampling + ratio * ratio * (Inherited(2, 0) + meanVariance + Allowance * Allowance);
+        double variance = ratioSampling + ratio * ratio * (VarianceFromKinetics(2, 0) + meanVariance + Allowance * Allowance);
+
+        // Satterthwaite's degrees of freedom. The terms that do not come from the spans are taken as known.
         double sumOfFourths = influences.Sum(e => e * e * e * e);
-        double spanFreedom = Math.Min(ActiveSpans(moments.Spans), 3 * sumOfSquares * sumOfSquares / sumOfFourths);
+        double effectiveSpans = Math.Min(ActiveSpans(moments.Spans), 3 * sumOfSquares * sumOfSquares / sumOfFourths);
         return new EventSkew(
             ratio,
             RatioError: Math.Sqrt(variance),
-            SizeError: Math.Sqrt(sizeSampling + Inherited(1, 1)),
-            AreaError: Math.Sqrt(sizeSampling + Inherited(1, 0)),
-            DegreesOfFreedom: Math.Min(spanFreedom * Math.Pow(variance / ratioSampling, 2), MostFreedom));
+            SizeError: Math.Sqrt(sizeSampling + VarianceFromKinetics(1, 1)),
+            AreaError: Math.Sqrt(sizeSampling + VarianceFromKinetics(1, 0)),
+            DegreesOfFreedom: Math.Min(effectiveSpans * Math.Pow(variance / ratioSampling, 2), MostDegreesOfFreedom));
     }
 
     /// <summary>How many spans count, given that the error of a third moment grows with the cube of the variance.</summary>
@@ -93,20 +103,21 @@ internal sealed record EventSkew(double Ratio, double RatioError, double SizeErr
     }
 
     /// <summary>The derivatives of the logarithms of the pulse's integrals, by the index of each fitted time constant.</summary>
-    private static Dictionary<int, (double Square, double Cube)> PulseSlopes(
+    private static Dictionary<int, (double Square, double Cube)> PulseGradient(
         EventFilter filter, WhittleFit fit, double square, double cube)
     {
-        const double Nudge = 1e-3;
-        Dictionary<int, (double Square, double Cube)> slopes = [];
+        const double DifferenceStep = 1e-3;
+        Dictionary<int, (double Square, double Cube)> gradient = [];
         IEnumerable<int> indices = fit.Unknowns.Select(unknown => unknown.Index);
         foreach (int index in indices.Where(index => index > SpectrumModel.SizeIndex(0) && index <= fit.Model.TimeConstantIndex))
         {
             double[] values = [.. fit.Values];
-            values[index] += Nudge;
-            var nudged = filter.PulseIntegrals(values);
-            slopes[index] = (Math.Log(nudged.Square / square) / Nudge, Math.Log(nudged.Cube / cube) / Nudge);
+            values[index] += DifferenceStep;
+            var stepped = filter.PulseIntegrals(values);
+            gradient[index] =
+                (Math.Log(stepped.Square / square) / DifferenceStep, Math.Log(stepped.Cube / cube) / DifferenceStep);
         }
 
-        return slopes;
+        return gradient;
     }
 }

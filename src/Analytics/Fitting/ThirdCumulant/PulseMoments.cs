@@ -7,8 +7,11 @@ namespace RecordingPipeline.Analytics.Fitting.ThirdCumulant;
 /// <summary>The second and third moments of the fluctuations after the <see cref="EventFilter"/>, in short spans.</summary>
 internal sealed class PulseMoments
 {
+    // A span outlasts an event and the surround of its pulse, so that spans are nearly independent.
     private const double ShortestSpanMs = 20;
     private const double SigmasPerSpan = 16;
+
+    // More would add memory, and nothing to the estimate of the error.
     private const int MostSpans = 400;
 
     private readonly Segments segments;
@@ -50,6 +53,8 @@ internal sealed class PulseMoments
     private double[][] AddTrials(Fluctuations source, double noise, double coupling, CancellationToken cancellation)
     {
         double meanTrials = source.MeanTrialCount();
+
+        // Noise whose SD follows 1 + x adds 3 E[pulse x noise^2] = 6 var(noise) cov(pulse, x) to the third moment.
         double noiseSkew = 6 * noise * coupling * (meanTrials - 2) / Math.Sqrt(meanTrials * (meanTrials - 1));
         double halfSpan = used / (2.0 * Spans.Length);
 

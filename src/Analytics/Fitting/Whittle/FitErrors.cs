@@ -5,23 +5,24 @@ using RecordingPipeline.Analytics.Numerics;
 namespace RecordingPipeline.Analytics.Fitting.Whittle;
 
 /// <summary>
-/// The sampling errors of a spectral fit, obtained twice: from the model, and from the scatter between trials or blocks. The
-/// second is the variance that a bootstrap over them would give the linearised fit, and it holds where the model does not.
+/// The covariance of a spectral fit, obtained twice: from the model's variances of the bands, and as a cluster-robust sandwich
+/// (Liang and Zeger 1986) with trials or blocks as clusters. The second holds where the model does not, but is itself noisy.
 /// </summary>
 internal sealed class FitErrors
 {
-    // A scatter this many times the model's variance stands alone, and so gets Student's quantile.
-    private const double ClearExcess = 3;
+    // Taking the larger of two variances already widens the interval. Only where the sandwich is this many times the model's
+    // does the interval rest on it alone, and need Student's quantile.
+    private const double SandwichDominates = 3;
 
     private readonly WhittleFit fit;
-    private readonly Matrix<double> modelled;
-    private readonly Matrix<double> scattered;
-    private readonly int parts;
+    private readonly Matrix<double> modelCovariance;
+    private readonly Matrix<double> sandwichCovariance;
+    private readonly int clusters;
 
     /// <param name="fit">At its optimum.</param>
-    /// <param name="inflation">The mean square of the rate over its squared mean.</param>
+    /// <param name="varianceInflation">The mean square of the rate over its squared mean.</param>
     /// <param name="levelVariances">Per synapse, the relative variance that all bands of its shot noise share.</param>
-    public FitErrors(WhittleFit fit, double inflation, double[] levelVariances)
+    public FitErrors(WhittleFit fit, double varianceInflation, double[] levelVariances)
     {
         this.fit = fit;
         SpectrumModel model = fit.Model;
@@ -35,23 +36,26 @@ internal sealed class FitErrors
         Vector<double> priors = Vector<double>.Build.Dense(fit.Unknowns.Count, p => fit.Unknowns[p].Information);
         PriorCovariance = inverse * Matrix<double>.Build.DenseOfDiagonalVector(priors) * inverse;
 
-        // Shot noise comes in bursts when the rate changes, which ties neighbouring ordinates together.
-        double Burstiness(int b) => 1 + (inflation - 1) * Math.Pow(1 - noise[b] / density[b], 2);
-        BandVariances = [.. model.OrdinateCounts.Select((freedom, b) => Burstiness(b) / freedom)];
+        // A changing rate correlates neighbouring ordinates, which inflates the variance of the shot noise's share of a band.
+        double BandInflation(int b) => 1 + (varianceInflation - 1) * Math.Pow(1 - noise[b] / density[b], 2);
+        BandVariances = [.. model.OrdinateCounts.Select((freedom, b) => BandInflation(b) / freedom)];
         double SharedError(int b, int j) => Math.Sqrt(levelVariances[j]) * shots[j][b] * model.Exposure(b, j) / density[b];
         SharedErrors = Matrix<double>.Build.Dense(density.Length, shots.Length, SharedError);
-        modelled = Propagate(Influence) + PriorCovariance;
+        modelCovariance = Propagate(Influence) + PriorCovariance;
 
         Matrix<double> residuals = Matrix<double>.Build.DenseOfColumnArrays(PartResiduals(model, density, noise, shots));
         Matrix<double> influences = Influence * residuals;
-        parts = influences.ColumnCount;
-        scattered = influences.TransposeAndMultiply(influences) * parts / Math.Max(parts - 2 * model.Spectra.Count, 1);
+        clusters = influences.ColumnCount;
+
+        // At each current, the mean trace and the level of the spectrum have each used up one cluster.
+        int degreesOfFreedom = Math.Max(clusters - 2 * model.Spectra.Count, 1);
+        sandwichCovariance = influences.TransposeAndMultiply(influences) * clusters / degreesOfFreedom;
     }
 
     /// <summary>The derivatives of the log density, bands by unknowns.</summary>
     public Matrix<double> Jacobian { get; }
 
-    /// <summary>How the unknowns move with the relative error of each band.</summary>
+    /// <summary>The influence function: how the unknowns move with the relative error of each band.</summary>
     public Matrix<double> Influence { get; }
 
     /// <summary>What the priors' own widths add to the covariance of the unknowns.</summary>
@@ -73,14 +77,14 @@ internal sealed class FitErrors
 
     public double HalfWidth(int index) => HalfWidth(other => other == index ? 1 : 0);
 
-    /// <summary>Half the 95% interval on a weighted sum of the vector's indices, by the larger of the two variances.</summary>
+    /// <summary>Half the 95% interval on a weighted sum of the parameters, by the larger of the two variances.</summary>
     public double HalfWidth(Func<int, double> weightOfIndex)
     {
         Vector<double> weights = Vector<double>.Build.Dense(fit.Unknowns.Count, p => weightOfIndex(fit.Unknowns[p].Index));
-        double byModel = weights * modelled * weights;
-        double byScatter = weights * scattered * weights;
-        double quantile = byScatter > ClearExcess * byModel ? Tails.Student95(parts - 1) : Tails.Normal95;
-        return quantile * Math.Sqrt(Math.Max(byModel, byScatter));
+        double byModel = weights * modelCovariance * weights;
+        double bySandwich = weights * sandwichCovariance * weights;
+        double quantile = bySandwich > SandwichDominates * byModel ? Tails.Student95(clusters - 1) : Tails.Normal95;
+        return quantile * Math.Sqrt(Math.Max(byModel, bySandwich));
     }
 
     /// <summary>Each part's share in the relative error of every band, given its own exposure.</summary>

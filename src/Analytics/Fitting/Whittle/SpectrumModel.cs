@@ -8,12 +8,16 @@ namespace RecordingPipeline.Analytics.Fitting.Whittle;
 
 /// <summary>
 /// The spectral density that Campbell's theorem predicts, exposure x h (1 + cv^2) d |K|^2 for each synapse type, plus low-pass
-/// recording noise and a power law for slow baseline variation. It is a function of a vector whose layout this class names.
+/// recording noise and a power law for slow baseline variation. It is a function of a parameter vector, indexed as named here.
 /// </summary>
 internal sealed class SpectrumModel
 {
     private const int PerSynapse = 3;
+
+    // On each side. Binning and the kernel each cut a further alias by its frequency squared or more.
     private const int Aliases = 2;
+
+    // The level of the slow noise is stated at 3 Hz, where it is measured, so that it is little correlated with its exponent.
     private const double SlowReferenceOmega = 2 * Math.PI * 0.003;
 
     private readonly CoarseTraces traces;
@@ -69,14 +73,14 @@ internal sealed class SpectrumModel
 
     public int Length => TimeConstantIndex + 6;
 
-    /// <summary>The index of log(h (1 + cv^2)), with h in nS. All indices but the two exponents hold logarithms.</summary>
+    /// <summary>The index of log(h (1 + cv^2)), with h in nS. All entries but the two exponents hold logarithms.</summary>
     public static int SizeIndex(int synapse) => PerSynapse * synapse;
 
     public static int DecayIndex(int synapse) => PerSynapse * synapse + 1;
 
     public static int RiseIndex(int synapse) => PerSynapse * synapse + 2;
 
-    /// <summary>For a index before that of the time constant.</summary>
+    /// <summary>For an index before that of the time constant.</summary>
     public static int SynapseAt(int index) => index / PerSynapse;
 
     public bool IsSize(int index) => index < TimeConstantIndex && index == SizeIndex(SynapseAt(index));
@@ -113,6 +117,7 @@ internal sealed class SpectrumModel
         new Complex(1 + TotalQ, omega * Neuron.Membrane.TimeConstantMs)
         / new Complex(1 + TotalQ, omega * Math.Exp(values[TimeConstantIndex]));
 
+    /// <summary>The predicted density in each band.</summary>
     public double[] Total(double[] values)
     {
         double[] total = Noise(values);
@@ -143,6 +148,7 @@ internal sealed class SpectrumModel
         return Math.Exp(values[NoiseLevelIndex]) / rollOff + slow;
     }
 
+    /// <summary>The power gain from Vm to the fluctuations: that of a e' + b e, by differences and means of bins.</summary>
     public double NoiseGain(int condition, double omega)
     {
         Fluctuations source = Spectra[condition].Source;
@@ -151,12 +157,13 @@ internal sealed class SpectrumModel
         return source.SlopeGain * 4 * sine * sine / (stepMs * stepMs) + source.LevelGain * (1 - sine * sine);
     }
 
+    /// <summary>Per band, one synapse type's shot noise at an exposure of 1.</summary>
     public double[] ShotPerExposure(double[] values, int synapse)
     {
         double[] shape = Shape(values, synapse);
         double area = Math.Exp(values[SizeIndex(synapse)] + values[DecayIndex(synapse)]) / Neuron.Membrane.LeakConductanceNs;
 
-        // The last factor is the squared magnitude of the misinversion.
+        // The last factor is the squared magnitude of the inversion mismatch.
         double leakSquared = Math.Pow(1 + TotalQ, 2);
         double usedTauSquared = Math.Pow(Neuron.Membrane.TimeConstantMs, 2);
         double trueTauSquared = Math.Exp(2 * values[TimeConstantIndex]);
@@ -175,6 +182,7 @@ internal sealed class SpectrumModel
     private double[] BinPowers(double omega) =>
         [.. Enumerable.Range(-Aliases, 2 * Aliases + 1).Select(m => Math.Pow(traces.BinGain(Alias(omega, m)), 2))];
 
+    /// <summary>|K|^2 per band, with its aliases. It is cached, since most of the Jacobian leaves the kernel alone.</summary>
     private double[] Shape(double[] values, int synapse)
     {
         var (decay, rise, shape) = lastShapes[synapse];

@@ -6,15 +6,26 @@ namespace RecordingPipeline.Analytics.Fitting.Whittle;
 /// <summary>Chooses the starting points and bounds of a spectral fit, and whether it needs slow baseline variation.</summary>
 internal static class SpectrumSearch
 {
-    // The deviance that the slow term's two parameters must gain. Chance gives as much in about 1% of recordings.
-    private const double SlowEvidence = 8;
+    // The deviance by which a less expected model must win. The slow term's two parameters gain as much by chance in about 1% of
+    // recordings.
+    private const double DecisiveDeviance = 8;
 
+    // Bounds on kinetics and the time constant. Faster is beyond any fitted band, and slower is lost with a segment's trend.
     private const double ShortestMs = 0.05;
     private const double LongestMs = 500;
+    private const double ShortestTimeConstantMs = 0.5;
+
+    // Bounds on sizes and noise levels lie far outside physiology, and only keep the exponentials finite.
+    private const double SmallestSizeNs = 1e-5;
+    private const double LargestSizeNs = 1e4;
     private const double LowestLogLevel = -60;
     private const double HighestLogLevel = 20;
+
+    // The centres of weak priors, for the usual case that the amplifier's filter lies above the fitted band and cannot be seen.
     private const double UsualCornerKHz = 2;
     private const double UsualNoiseOrder = 4;
+
+    // That of a baseline which wanders as a random walk.
     private const double UsualSlowExponent = 2;
 
     // A free decay is also searched from about three times shorter and longer.
@@ -43,17 +54,18 @@ internal static class SpectrumSearch
         if (near is not null)
         {
             Unknown[] unknowns = model.HasSlowNoise(start) ? withSlow : plain;
-            return InOrder(WhittleFit.Search(model, unknowns, start));
+            return WithRiseFirst(WhittleFit.Search(model, unknowns, start));
         }
 
         int[] decays = [.. free.Where(model.IsDecay)];
         double[] shifts = decays.Length > 0 ? [0, -LogDecayShift, LogDecayShift] : [0];
-        double[][] starts = Array.ConvertAll(shifts, shift => Scaled(model, free, Shifted(start, decays, shift)));
+        double[][] starts = Array.ConvertAll(shifts, shift => WithSizesMatched(model, free, Shifted(start, decays, shift)));
         WhittleFit simple = Best(model, plain, starts);
         WhittleFit slow = Best(model, withSlow, [WithSlowTerm(model, simple.Values), WithSlowTerm(model, starts[0])]);
-        WhittleFit chosen = InOrder(simple.Deviance - slow.Deviance > SlowEvidence * inflation ? slow : simple);
+        bool needsSlowNoise = simple.Deviance - slow.Deviance > DecisiveDeviance * inflation;
+        WhittleFit chosen = WithRiseFirst(needsSlowNoise ? slow : simple);
         return free.Contains(model.TimeConstantIndex) && decays is [var decay]
-            ? LikeStart(chosen, start, decay, inflation)
+            ? KeepStartingOrder(chosen, start, decay, inflation)
             : chosen;
     }
 
@@ -61,20 +73,20 @@ internal static class SpectrumSearch
     /// The membrane's effective time constant and a decay can change places with little or no change of the spectrum. Unless the
     /// data clearly say otherwise, they keep the order in which they started.
     /// </summary>
-    private static WhittleFit LikeStart(WhittleFit fit, double[] start, int decay, double inflation)
+    private static WhittleFit KeepStartingOrder(WhittleFit fit, double[] start, int decay, double inflation)
     {
         SpectrumModel model = fit.Model;
-        double Lead(double[] values) => values[model.TimeConstantIndex] - Math.Log(1 + model.TotalQ) - values[decay];
-        double lead = Lead(fit.Values);
-        if (lead * Lead(start) >= 0)
+        double LogRatio(double[] values) => values[model.TimeConstantIndex] - Math.Log(1 + model.TotalQ) - values[decay];
+        double logRatio = LogRatio(fit.Values);
+        if (logRatio * LogRatio(start) >= 0)
         {
             return fit;
         }
 
         int[] sizes = [.. fit.Unknowns.Select(unknown => unknown.Index).Where(model.IsSize)];
-        double[] mirrored = Shifted(Shifted(fit.Values, [decay], lead), [model.TimeConstantIndex, .. sizes], -lead);
-        WhittleFit other = InOrder(WhittleFit.Search(model, fit.Unknowns, mirrored));
-        return other.Deviance < fit.Deviance + SlowEvidence * inflation ? other : fit;
+        double[] mirrored = Shifted(Shifted(fit.Values, [decay], logRatio), [model.TimeConstantIndex, .. sizes], -logRatio);
+        WhittleFit other = WithRiseFirst(WhittleFit.Search(model, fit.Unknowns, mirrored));
+        return other.Deviance < fit.Deviance + DecisiveDeviance * inflation ? other : fit;
     }
 
     private static WhittleFit Best(SpectrumModel model, Unknown[] unknowns, double[][] starts) =>
@@ -120,12 +132,12 @@ internal static class SpectrumSearch
     {
         if (index == model.TimeConstantIndex)
         {
-            return new(index, Math.Log(0.5), Math.Log(LongestMs));
+            return new(index, Math.Log(ShortestTimeConstantMs), Math.Log(LongestMs));
         }
 
         if (model.IsSize(index))
         {
-            return new(index, Math.Log(1e-5), Math.Log(1e4));
+            return new(index, Math.Log(SmallestSizeNs), Math.Log(LargestSizeNs));
         }
 
         int j = SpectrumModel.SynapseAt(index);
@@ -143,7 +155,7 @@ internal static class SpectrumSearch
     }
 
     /// <summary>Brings the free sizes to the level of the lower half of the bands, however far off they were given.</summary>
-    private static double[] Scaled(SpectrumModel model, IReadOnlyCollection<int> free, double[] values)
+    private static double[] WithSizesMatched(SpectrumModel model, IReadOnlyCollection<int> free, double[] values)
     {
         double[] total = model.Total(values);
         double[] noise = model.Noise(values);
@@ -162,7 +174,7 @@ internal static class SpectrumSearch
     }
 
     /// <summary>The spectrum is the same with rise and decay exchanged, so the longer of the two is named the decay.</summary>
-    private static WhittleFit InOrder(WhittleFit fit)
+    private static WhittleFit WithRiseFirst(WhittleFit fit)
     {
         double[] values = fit.Values;
         for (int j = 0; j < fit.Model.Neuron.Synapses.Count; j++)

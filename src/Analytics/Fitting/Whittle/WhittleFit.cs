@@ -2,7 +2,7 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace RecordingPipeline.Analytics.Fitting.Whittle;
 
-/// <summary>A searched index in the model's vector, with its bounds and a normal prior that keeps it from drifting.</summary>
+/// <summary>A searched entry of the parameter vector, with its bounds and a normal prior that keeps it from drifting.</summary>
 internal readonly record struct Unknown(
     int Index, double Low, double High, double PriorMean = 0, double PriorSd = double.PositiveInfinity)
 {
@@ -15,7 +15,10 @@ internal readonly record struct Unknown(
     public double Information => Math.Max(Precision, FaintestPrior);
 }
 
-/// <summary>The values that maximise Whittle's likelihood of a spectrum, found by damped Fisher scoring within bounds.</summary>
+/// <summary>
+/// The values that maximise Whittle's (1953) likelihood, in which each ordinate of a periodogram is an independent exponential
+/// variate about the model's density. They are found by Fisher scoring with Levenberg-Marquardt damping, within bounds.
+/// </summary>
 /// <param name="Model">What was fitted.</param>
 /// <param name="Unknowns">What was searched.</param>
 /// <param name="Values">The whole vector.</param>
@@ -24,10 +27,16 @@ internal readonly record struct Unknown(
 internal sealed record WhittleFit(
     SpectrumModel Model, IReadOnlyList<Unknown> Unknowns, double[] Values, double Deviance, bool Converged)
 {
+    // Far more than scoring needs, unless it is creeping along a ridge.
     private const int MostSteps = 300;
+
+    // In deviance. A step that gains this much moves the estimate by 0.045 standard errors.
     private const double LeastGain = 2e-3;
+
+    // In logarithms, so a factor of 4.5. The linearisation is not to be trusted further.
     private const double LongestStep = 1.5;
 
+    // As shares of the information's diagonal: from plain scoring at the least, to a step too short to matter at the most.
     private const double FirstDamping = 1e-3;
     private const double LeastDamping = 1e-7;
     private const double MostDamping = 1e6;
@@ -37,7 +46,7 @@ internal sealed record WhittleFit(
 
     public static WhittleFit Search(SpectrumModel model, IReadOnlyList<Unknown> unknowns, double[] start)
     {
-        double[] values = Moved(start, unknowns, new double[unknowns.Count]);
+        double[] values = StepWithinBounds(start, unknowns, new double[unknowns.Count]);
         double deviance = DevianceAt(model, unknowns, values);
         double damping = FirstDamping;
         for (int step = 0; step < MostSteps && double.IsFinite(deviance); step++)
@@ -46,7 +55,7 @@ internal sealed record WhittleFit(
             var (information, score) = fit.Linearise();
             while (true)
             {
-                double[] next = Moved(values, unknowns, DampedStep(information, score, damping));
+                double[] next = StepWithinBounds(values, unknowns, DampedStep(information, score, damping));
                 double gain = deviance - DevianceAt(model, unknowns, next);
                 if (damping > MostDamping || (gain >= 0 && gain < LeastGain && damping < LightDamping))
                 {
@@ -73,16 +82,16 @@ internal sealed record WhittleFit(
     /// <summary>The derivatives of the log density, bands by unknowns.</summary>
     public Matrix<double> Jacobian()
     {
-        const double Nudge = 1e-6;
+        const double DifferenceStep = 1e-6;
         double[] density = Model.Total(Values);
         return Matrix<double>.Build.DenseOfColumnArrays(Unknowns.Select(unknown =>
         {
-            double[] nudged = [.. Values];
-            nudged[unknown.Index] += Nudge;
-            double[] slope = Model.Total(nudged);
+            double[] stepped = [.. Values];
+            stepped[unknown.Index] += DifferenceStep;
+            double[] slope = Model.Total(stepped);
             for (int b = 0; b < slope.Length; b++)
             {
-                slope[b] = (slope[b] / density[b] - 1) / Nudge;
+                slope[b] = (slope[b] / density[b] - 1) / DifferenceStep;
             }
 
             return slope;
@@ -106,7 +115,7 @@ internal sealed record WhittleFit(
         return Matrix<double>.Build.Dense(Unknowns.Count, Unknowns.Count, Entry);
     }
 
-    /// <summary>An unknown that presses against its bound is taken out of the step.</summary>
+    /// <summary>The information and the score. An unknown that presses against its bound is taken out of the step.</summary>
     private (Matrix<double> Information, Vector<double> Score) Linearise()
     {
         Matrix<double> jacobian = Jacobian();
@@ -136,7 +145,7 @@ internal sealed record WhittleFit(
         return (move / Math.Max(move.AbsoluteMaximum() / LongestStep, 1)).ToArray();
     }
 
-    private static double[] Moved(double[] values, IReadOnlyList<Unknown> unknowns, double[] move)
+    private static double[] StepWithinBounds(double[] values, IReadOnlyList<Unknown> unknowns, double[] move)
     {
         double[] moved = [.. values];
         for (int p = 0; p < move.Length; p++)
@@ -149,6 +158,7 @@ internal sealed record WhittleFit(
         return moved;
     }
 
+    /// <summary>The gamma deviance of the bands, plus the squared standard scores under the priors.</summary>
     private static double DevianceAt(SpectrumModel model, IReadOnlyList<Unknown> unknowns, double[] values)
     {
         double[] density = model.Total(values);
