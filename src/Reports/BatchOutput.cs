@@ -13,10 +13,11 @@ internal static class BatchOutput
     public static void Write(string folder, IReadOnlyList<SummaryRow> rows, OutputSettings settings)
     {
         Directory.CreateDirectory(folder);
-        BatchTable.Of(rows).WriteInto(folder, settings);
+        var table = new BatchTable(rows);
+        table.ToResultTable().WriteInto(folder, settings);
         if (settings.Report)
         {
-            BatchPage.Write(Path.Combine(folder, ResultFiles.BatchPage), rows, settings);
+            BatchPage.Write(Path.Combine(folder, ResultFiles.BatchPage), rows, table, settings);
         }
     }
 }

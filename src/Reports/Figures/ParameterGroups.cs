@@ -1,60 +1,38 @@
-using MathNet.Numerics.Statistics;
 using RecordingPipeline.Reports.Prose;
 using RecordingPipeline.Reports.Tables;
-using RecordingPipeline.Stages.Results;
 
 namespace RecordingPipeline.Reports.Figures;
 
-/// <summary>A batch's recordings, grouped by the values of one label. Only fitted and measured parameters count.</summary>
-internal sealed class ParameterGroups
+/// <summary>Draws one parameter of a batch's recordings, grouped by the values of a label.</summary>
+internal static class ParameterGroups
 {
+    // More intervals than this merge into one blot.
     private const int MostWithIntervals = 120;
 
-    private readonly string? label;
-
-    /// <param name="rows">The batch.</param>
-    /// <param name="label">Null for one group of all.</param>
-    public ParameterGroups(IEnumerable<SummaryRow> rows, string? label)
-    {
-        this.label = label;
-        Groups =
-        [
-            .. rows.Where(row => row.Failure is null)
-                .GroupBy(row => label is null ? "All recordings" : row.Label(label) ?? "(no label)")
-                .OrderBy(group => group.Key, Ingest.Files.NaturalOrder.Instance),
-        ];
-    }
-
-    public IReadOnlyList<IGrouping<string, SummaryRow>> Groups { get; }
-
-    public static Parameter? Estimate(SummaryRow row, string key) =>
-        row.Parameter(key) is { } parameter && parameter.IsEstimate() && double.IsFinite(parameter.Value) ? parameter : null;
-
-    /// <summary>Interpolated as R and NumPy do by default, and NaN for a group without estimates.</summary>
     public static (int Count, double Lower, double Median, double Upper) Quartiles(IEnumerable<SummaryRow> group, string key)
     {
-        double[] sorted = [.. group.Select(row => Estimate(row, key)).OfType<Parameter>().Select(value => value.Value).Order()];
-        double At(double share) => SortedArrayStatistics.QuantileCustom(sorted, share, QuantileDefinition.R7);
-        return (sorted.Length, At(0.25), At(0.5), At(0.75));
+        GroupSummary all = new BatchTable([.. group]).Summarise(key, label: null)[0];
+        return (all.Estimates.Count, all.LowerQuartile, all.Median, all.UpperQuartile);
     }
 
     /// <summary>A point per recording, side by side within each group, and a stroke at the group's median.</summary>
-    public Figure Figure(string id, string key, string unit)
+    public static Figure Figure(string id, string key, string unit, string? label, IReadOnlyList<GroupSummary> groups)
     {
-        List<(double X, string Name, Parameter? Estimate, double Median)> points = [];
-        foreach (var (place, group) in Groups.Index())
+        List<(double X, string Name, RecordingEstimate? Estimate, double Median)> points = [];
+        foreach (var (position, (name, estimates, _, median, _)) in groups.Index())
         {
-            var members = group.Where(row => Estimate(row, key) is not null).ToList();
-            double median = Quartiles(members, key).Median;
-            points.Add((place - 0.35, group.Key, null, median));
-            points.AddRange(members.Select((row, index) =>
-                (place + 0.6 * ((index + 0.5) / members.Count - 0.5), row.Source, Estimate(row, key), median)));
-            points.Add((place + 0.35, group.Key, null, median));
-            points.Add((place + 0.5, "", null, double.NaN));
+            points.Add((position - 0.35, name, null, median));
+            foreach (var (index, estimate) in estimates.Index())
+            {
+                points.Add((position + 0.6 * ((index + 0.5) / estimates.Count - 0.5), estimate.Source, estimate, median));
+            }
+
+            points.Add((position + 0.35, name, null, median));
+            points.Add((position + 0.5, "", null, double.NaN));
         }
 
         bool isSparse = points.Count(point => point.Estimate is not null) <= MostWithIntervals;
-        float[] Of(Func<Parameter, double?> part) =>
+        float[] Of(Func<RecordingEstimate, double?> part) =>
             Series.Singles(points.Select(point => point.Estimate is { } estimate ? part(estimate) ?? double.NaN : double.NaN));
         List<Series> series =
         [
@@ -72,8 +50,11 @@ internal sealed class ParameterGroups
             });
         }
 
-        var x =
-            new Axis(label ?? "", "") { Categories = [.. Groups.Select(group => group.Key)], Range = (-0.5, Groups.Count - 0.5) };
+        var x = new Axis(label ?? "", "")
+        {
+            Categories = [.. groups.Select(group => group.Name)],
+            Range = (-0.5, groups.Count - 0.5),
+        };
         var y = new Axis(Phrases.Capitalised(Phrases.Property(key)), unit);
         return new Figure(id, Phrases.Capitalised(Phrases.OfKey(key)), x, y, [.. points.Select(point => point.X)], series)
         {

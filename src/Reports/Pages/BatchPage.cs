@@ -25,15 +25,10 @@ internal sealed class BatchPage
         this.html = html;
         this.rows = rows;
         labels = [.. rows.LabelNames()];
-        estimated =
-        [
-            .. rows.ParameterUnits()
-                .Where(column => rows.Any(row => ParameterGroups.Estimate(row, column.Key) is not null))
-                .OrderBy(column => Phrases.Owner(column.Key) == "membrane"),
-        ];
+        estimated = [.. rows.EstimatedParameters()];
     }
 
-    public static void Write(string path, IReadOnlyList<SummaryRow> rows, OutputSettings settings)
+    public static void Write(string path, IReadOnlyList<SummaryRow> rows, BatchTable table, OutputSettings settings)
     {
         using var html = new Html(path, Words.Count(rows.Count, "recording") + " · vmpipe");
         var plots = new Plots(html, settings.Figures ? SvgSource.WithinPage : SvgSource.None);
@@ -41,7 +36,7 @@ internal sealed class BatchPage
         page.WriteHeader();
         page.WriteFailures();
         page.WriteTable();
-        page.WriteParameters(plots);
+        page.WriteParameters(table, plots);
         html.Line($"</main>");
         html.Script("batch.js");
         plots.WriteDataAndScripts();
@@ -180,7 +175,7 @@ internal sealed class BatchPage
         }
     }
 
-    private void WriteParameters(Plots plots)
+    private void WriteParameters(BatchTable table, Plots plots)
     {
         if (estimated.Length == 0 || rows.Count(row => row.Failure is null) < 2)
         {
@@ -188,12 +183,12 @@ internal sealed class BatchPage
         }
 
         // The label with the fewest values is most likely the experimental condition, so it is shown first.
-        (string? Label, ParameterGroups Groups)[] groupings = labels.Length == 0
-            ? [(null, new ParameterGroups(rows, null))]
-            : [
-                .. labels.Select(label => (Label: label, Groups: new ParameterGroups(rows, label)))
-                    .OrderBy(grouping => grouping.Groups.Groups.Count is > 1 and var count ? count : int.MaxValue),
-            ];
+        GroupSummary[][] Summarise(string? label) => Array.ConvertAll(estimated, column => table.Summarise(column.Key, label));
+        (string? Label, GroupSummary[][] ByParameter)[] groupings =
+        [
+            .. labels.DefaultIfEmpty().Select(label => (Label: label, ByParameter: Summarise(label)))
+                .OrderBy(grouping => grouping.ByParameter[0].Length is > 1 and var count ? count : int.MaxValue),
+        ];
         html.Line($"""<section id="across"><h2>Fitted and measured parameters</h2>""");
         if (groupings.Length > 1)
         {
@@ -202,29 +197,29 @@ internal sealed class BatchPage
             html.Line($"</select></label></div>");
         }
 
-        foreach (var (index, (label, groups)) in groupings.Index())
+        foreach (var (index, (label, byParameter)) in groupings.Index())
         {
             html.Line($"""<div class="grouping">""");
-            var figures =
-                estimated.Select((column, place) => groups.Figure($"parameter-{index + 1}-{place + 1}", column.Key, column.Unit));
-            plots.Place([.. figures], mostPerRow: groups.Groups.Count > 8 ? 2 : 3);
-            WriteQuartiles(label, groups);
+            var figures = estimated.Select((column, p) =>
+                ParameterGroups.Figure($"parameter-{index + 1}-{p + 1}", column.Key, column.Unit, label, byParameter[p]));
+            plots.Place([.. figures], mostPerRow: byParameter[0].Length > 8 ? 2 : 3);
+            WriteQuartiles(label, byParameter);
             html.Line($"</div>");
         }
 
         html.Line($"</section>");
     }
 
-    private void WriteQuartiles(string? label, ParameterGroups groups)
+    private void WriteQuartiles(string? label, GroupSummary[][] byParameter)
     {
         html.Line($"""<h3 class="table-title">Median, quartiles and number of estimates</h3>""");
         html.StartTable("detail", [" " + label, .. estimated.Select(column => "#" + Heading(column.Key, column.Unit))]);
-        foreach (var group in groups.Groups)
+        foreach (var (index, group) in byParameter[0].Index())
         {
-            html.Line($"<tr><td>{group.Key}</td>");
-            foreach (var (key, _) in estimated)
+            html.Line($"<tr><td>{group.Name}</td>");
+            foreach (var (_, estimates, lower, median, upper) in byParameter.Select(groups => groups[index]))
             {
-                var (count, lower, median, upper) = ParameterGroups.Quartiles(group, key);
+                int count = estimates.Count;
                 string quartiles = count > 2 ? Numbers.Interval(lower, upper) + ", " : "";
                 html.Line($"""
                     <td class="number">{Numbers.Rounded(median)}

@@ -1,3 +1,6 @@
+using RecordingPipeline.Reports.Tables;
+using RecordingPipeline.Stages.Results;
+
 namespace RecordingPipeline.Reports.Tests.Tables;
 
 public sealed class BatchTableTests : IDisposable
@@ -26,6 +29,28 @@ public sealed class BatchTableTests : IDisposable
 
         Assert.Equal("done", table.Texts("status")[0]);
         Assert.Equal("healthy", table.Texts("label_status")[0]);
+    }
+
+    [Fact]
+    public void Groups_hold_what_was_estimated_in_the_recordings_that_were_analysed()
+    {
+        static SummaryRow Row(string? group, double value, Origin origin = Origin.Fitted) => new($"{value}.abf", null)
+        {
+            Labels = group is null ? [] : [new("group", group)],
+            Parameters = [new("a.b", new(value, "", origin))],
+        };
+        SummaryRow[] rows =
+        [
+            Row("m10", 4), Row("m10", 1), Row("m9", 7, Origin.Given), Row("m10", 3, Origin.Measured), Row("m10", 2),
+            Row("m10", 50, Origin.Assumed), Row("m10", double.NaN), Row(null, 6), Row("m11", 8) with { Failure = new("", "") },
+        ];
+
+        GroupSummary[] groups = new BatchTable(rows).Summarise("a.b", "group");
+
+        Assert.Equal(
+            [("(no label)", 1, 6, 6, 6), ("m9", 0, double.NaN, double.NaN, double.NaN), ("m10", 4, 1.75, 2.5, 3.25)],
+            groups.Select(each => (each.Name, each.Estimates.Count, each.LowerQuartile, each.Median, each.UpperQuartile)));
+        Assert.Equal(["4.abf", "1.abf", "3.abf", "2.abf"], groups[2].Estimates.Select(estimate => estimate.Source));
     }
 
     [Fact]

@@ -1,0 +1,30 @@
+using RecordingPipeline.Reports.Prose;
+using RecordingPipeline.Stages.Results;
+
+namespace RecordingPipeline.Reports.Tables;
+
+/// <summary>Look-ups over rows that need not share their labels or parameters.</summary>
+internal static class SummaryRows
+{
+    public static IEnumerable<string> LabelNames(this IEnumerable<SummaryRow> rows) =>
+        rows.SelectMany(row => row.Labels).Select(label => label.Key).Distinct().Order(StringComparer.Ordinal);
+
+    /// <summary>In order of first appearance.</summary>
+    public static IEnumerable<(string Key, string Unit)> ParameterUnits(this IEnumerable<SummaryRow> rows) =>
+        rows.SelectMany(row => row.Parameters).DistinctBy(entry => entry.Key).Select(entry => (entry.Key, entry.Value.Unit));
+
+    public static string? Label(this SummaryRow row, string name) => row.Labels.FirstOrDefault(label => label.Key == name).Value;
+
+    public static Parameter? Parameter(this SummaryRow row, string key) =>
+        row.Parameters.FirstOrDefault(entry => entry.Key == key).Value;
+
+    /// <summary>Null unless the parameter was fitted or measured, and has a value.</summary>
+    public static Parameter? Estimate(this SummaryRow row, string key) =>
+        row.Parameter(key) is { } parameter && parameter.IsEstimate() && double.IsFinite(parameter.Value) ? parameter : null;
+
+    /// <summary>The parameters that any row has an estimate of, with those of the membrane last.</summary>
+    public static IEnumerable<(string Key, string Unit)> EstimatedParameters(this IReadOnlyList<SummaryRow> rows) =>
+        rows.ParameterUnits()
+            .Where(column => rows.Any(row => row.Estimate(column.Key) is not null))
+            .OrderBy(column => Phrases.Owner(column.Key) == "membrane");
+}
