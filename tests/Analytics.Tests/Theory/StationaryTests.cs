@@ -82,7 +82,7 @@ public class StationaryTests
     public void The_spectrum_is_the_cosine_transform_of_the_autocovariance()
     {
         var inhibition = new Synapse("i", -80, Kernel.Exponential(6), 10) { RateHz = Waveform.Constant(200), AmplitudeCv = 0.5 };
-        NeuronModel model = new(Passive, [Steady(true, 500).Synapses[0] with { QuantalConductanceNs = 16 }, inhibition]);
+        NeuronModel model = new(Models.Passive, [Steady(true, 500).Synapses[0] with { QuantalConductanceNs = 16 }, inhibition]);
         double[] frequenciesHz = [0, 7, 40, 150];
         double[] covariance = Predictor.Stationary(model, 0.1, 1500, new() { Order = 2 }, Cancellation).AutocovarianceMv2;
 

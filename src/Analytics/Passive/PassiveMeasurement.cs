@@ -1,0 +1,156 @@
+using RecordingPipeline.Analytics.Cleaning;
+using RecordingPipeline.Analytics.Model;
+using RecordingPipeline.Analytics.Numerics;
+
+namespace RecordingPipeline.Analytics.Passive;
+
+/// <summary>The membrane as measured from its responses to injected current.</summary>
+/// <param name="Probe">The mean response.</param>
+/// <param name="Fit">The fit to it.</param>
+/// <param name="Used">The sweep and the amplitude of each response that was averaged.</param>
+/// <param name="Baselines">Where the resting potential is read, first those of the responses. None without steps.</param>
+internal sealed record PassiveMeasurement(
+    Probe Probe, ImpedanceFit Fit, IReadOnlyList<(string SweepId, double AmplitudePa)> Used, IReadOnlyList<HeldStretch> Baselines)
+{
+    /// <summary>
+    /// A value less certain than this is little better than a typical one, and its interval is no longer linear.
+    /// </summary>
+    public const double WidestMargin = 0.4;
+
+    /// <summary>Larger deflections open voltage-gated channels.</summary>
+    private const double LargestDeflectionMv = 10;
+
+    /// <summary>A shorter step ends before 92% of the charging is done, so the resistance is an extrapolation.</summary>
+    private const double FewestTimeConstants = 2.5;
+
+    private const int FewestSamples = 32;
+
+    public bool IsFromSteps => Baselines.Count > 0;
+
+    public bool HasLeak => Fit.InputResistanceMOhm.RelativeMargin <= WidestMargin;
+
+    public bool HasTimeConstant => Fit.TimeConstantMs.RelativeMargin <= WidestMargin;
+
+    /// <summary>How much Vm moves before the steps, as an SD. Synaptic input makes it large.</summary>
+    public double FluctuationMv => Math.Sqrt(Robust.Median(Baselines.Select(before => Robust.Variance(before.LevelsMv))));
+
+    /// <summary>Prefers small hyperpolarising steps. Null if no choice of steps gives even the input resistance.</summary>
+    public static PassiveMeasurement? FromSteps(IReadOnlyList<StepTrial> trials, double stepMs)
+    {
+        PassiveMeasurement? partial = null;
+        foreach (StepTrial[] used in Choices(trials))
+        {
+            PassiveMeasurement? measured = Measure(used, trials, stepMs);
+            if (measured is { HasLeak: true, HasTimeConstant: true })
+            {
+                return measured;
+            }
+
+            partial ??= measured is { HasLeak: true } ? measured : null;
+        }
+
+        return partial;
+    }
+
+    /// <summary>From repeats of any other current, such as a sine sweep or noise. Null unless it gives both constants.</summary>
+    public static PassiveMeasurement? FromWaveform(
+        float[] currentPa, IReadOnlyList<(string Id, float[] VoltageMv)> sweeps, double stepMs)
+    {
+        var quiet = sweeps
+            .Where(sweep => sweep.VoltageMv.Length >= currentPa.Length
+                && Samples.CountMissing(sweep.VoltageMv) <= currentPa.Length / 10
+                && Samples.Range(sweep.VoltageMv).High < Samples.Mean(sweep.VoltageMv) + StepTrial.HighestMv)
+            .ToList();
+        float amplitudePa = currentPa.Max(value => Math.Abs(value - currentPa[0]));
+        if (quiet.Count == 0 || currentPa.Length < FewestSamples || amplitudePa < 2 * CurrentTrace.SmallestDifferencePa)
+        {
+            return null;
+        }
+
+        var probe = new Probe(
+            Array.ConvertAll(currentPa, value => (value - currentPa[0]) / amplitudePa),
+            [],
+            [.. quiet.Select(sweep => new ProbeResponse(amplitudePa, sweep.VoltageMv))],
+            stepMs);
+        return FitWithin(probe, Math.Min(currentPa.Length * stepMs, 1000)) is { } fit
+            && new PassiveMeasurement(probe, fit, [.. quiet.Select(sweep => (sweep.Id, (double)amplitudePa))], [])
+                is { HasLeak: true, HasTimeConstant: true } measured
+            ? measured
+            : null;
+    }
+
+    /// <summary>The quiet level of the baselines, less what the holding current adds to it through a resistance.</summary>
+    public Measured RestingPotentialMv(double resistanceMOhm, IReadOnlyList<Synapse> synapses)
+    {
+        double[] rests =
+        [
+            .. Baselines.Select(one =>
+                Baseline.QuietLevel(one.LevelsMv, synapses) - Impedance.MvPerMOhmPa * resistanceMOhm * one.CurrentPa),
+        ];
+        double scatter = rests.Length < 3
+            ? double.NaN
+            : Tails.Student95(rests.Length - 1) * Math.Sqrt(Robust.Variance(rests) / rests.Length);
+        double held = Impedance.MvPerMOhmPa * Fit.InputResistanceMOhm.Margin * Baselines.Average(one => one.CurrentPa);
+        return new Measured(Robust.Mean(rests), double.Hypot(scatter, held));
+    }
+
+    /// <summary>Small steps can drown in noise, in which case the larger are tried too.</summary>
+    private static IEnumerable<StepTrial[]> Choices(IReadOnlyList<StepTrial> trials)
+    {
+        foreach (var sameSign in trials.GroupBy(trial => trial.StepPa > 0).OrderBy(group => group.Key))
+        {
+            double mvPerPa = Math.Abs(Robust.Median(sameSign.Select(trial => trial.DeflectionMv / trial.StepPa)));
+            double largestPa = Math.Max(1.1 * sameSign.Min(trial => Math.Abs(trial.StepPa)), LargestDeflectionMv / mvPerPa);
+            StepTrial[] earlier = [];
+            foreach (double limitPa in (double[])[largestPa, 3 * largestPa])
+            {
+                // Steps of one length are averaged: the longest, unless shorter ones hold more of the signal.
+                StepTrial[] used = sameSign.Where(trial => Math.Abs(trial.StepPa) <= limitPa)
+                    .OrderByDescending(trial => trial.Timing.Step.Length)
+                    .ToArray();
+                used = [.. used.Where(trial => trial.Timing.Step.Length >= 0.8 * used[0].Timing.Step.Length)];
+                if (used.Length > 0 && !used.SequenceEqual(earlier))
+                {
+                    yield return earlier = used;
+                }
+            }
+        }
+    }
+
+    private static PassiveMeasurement? Measure(StepTrial[] used, IReadOnlyList<StepTrial> all, double stepMs)
+    {
+        int lead = used.Min(trial => trial.Timing.Lead.Length);
+        int step = used.Min(trial => trial.Timing.Step.Length);
+
+        // The edges of a recorded current are found to within a sample or two.
+        bool endTogether = used.Max(trial => trial.Timing.Step.Length) - step <= Samples.In(Probe.SettlingMs, stepMs);
+        int recovery = endTogether ? used.Min(trial => trial.Timing.End - trial.Timing.Step.End) : 0;
+        var waveform = new float[lead + step + recovery];
+        if (waveform.Length < FewestSamples)
+        {
+            return null;
+        }
+
+        waveform.AsSpan(lead, step).Fill(1);
+        var probe = new Probe(
+            waveform,
+            [lead, lead + step],
+            [.. used.Select(trial => new ProbeResponse(trial.StepPa, trial.VoltageMv.AsMemory(trial.Timing.Step.First - lead)))],
+            stepMs);
+        return FitWithin(probe, step * stepMs) is { } fit
+            ? new PassiveMeasurement(
+                probe,
+                fit,
+                [.. used.Select(trial => (trial.SweepId, trial.StepPa))],
+                [.. used.Union(all).Select(trial => trial.Before)])
+            : null;
+    }
+
+    /// <summary>A main term at either end of what the probe can show is not a measurement.</summary>
+    private static ImpedanceFit? FitWithin(Probe probe, double durationMs) =>
+        ImpedanceFit.Of(probe, durationMs / 2) is { TimeConstantMs.Value: var tauMs } fit
+            && tauMs < durationMs / FewestTimeConstants
+            && tauMs > 2 * ImpedanceFit.FastestMs(probe)
+            ? fit
+            : null;
+}
