@@ -12,11 +12,8 @@ internal static class ForeignFormats
     [
         ("FEA1", "a Feather V1 file, which is not Arrow IPC",
             "Convert it to Feather V2: in Python, pyarrow.feather.write_feather(pyarrow.feather.read_table(old), new)."),
-        ("MATLAB 5.0", "a MATLAB file older than version 7.3", "Load it in MATLAB and save it again with save(name, '-v7.3')."),
         ("PAR1", "a Parquet file",
             "Convert it to Arrow: in Python, pyarrow.feather.write_feather(pyarrow.parquet.read_table(old), new)."),
-        ("\u0093NUMPY", "a NumPy array", "Save it as an HDF5 dataset with h5py, or as text with numpy.savetxt."),
-        ("PK\u0003\u0004", "a zip archive or a spreadsheet workbook", "Unpack it, or save the sheet as CSV."),
         ("\u00D0\u00CF\u0011\u00E0", "an Excel workbook or another Office file", "Save the sheet as CSV."),
         ("\u001F\u008B", "compressed with gzip", "Unpack it with gunzip."),
         ("DAT2\0", "a HEKA PatchMaster bundle", WithNeo),
@@ -35,7 +32,7 @@ internal static class ForeignFormats
             }
         }
 
-        return IsMatlab4(file) ? file.Refuse($"This is {Known[1].Name}.", Known[1].Remedy) : null;
+        return IsMatlab4(file) ? file.Refuse("This is a MATLAB 4 file.", "Load it in MATLAB and save it again.") : null;
     }
 
     // Version 4 has no signature: it starts with a small type code, stored in 32 bits.

@@ -3,6 +3,7 @@ using RecordingPipeline.Ingest.Axon;
 using RecordingPipeline.Ingest.Files;
 using RecordingPipeline.Ingest.Hdf5;
 using RecordingPipeline.Ingest.Matlab;
+using RecordingPipeline.Ingest.NumPy;
 using RecordingPipeline.Ingest.Nwb;
 using RecordingPipeline.Ingest.Stimfit;
 using RecordingPipeline.Ingest.Text;
@@ -22,6 +23,7 @@ internal static class FormatCatalog
         new WaveSurferFormat(),
         new Hdf5Format(),
         new ArrowFormat(),
+        new NumPyFormat(),
         new AtfFormat(),
         new TextFormat(),
     ];

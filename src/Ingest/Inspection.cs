@@ -10,7 +10,11 @@ internal sealed class Inspection(FileContents? contents, Recording? recording, R
     public string? Format { get; } = contents?.Format;
 
     public IReadOnlyList<(string Name, string? Unit)> Channels { get; } =
-        [.. contents?.Channels.Select(channel => (channel.Name, channel.Unit)) ?? [], .. contents?.Others ?? []];
+    [
+        .. contents?.Channels.Select(channel => (channel.Name, channel.Unit)) ?? [],
+        .. contents?.Others ?? [],
+        .. contents?.Outputs.Select(channel => (channel.Name, channel.Unit)) ?? [],
+    ];
 
     public Recording? Recording { get; } = recording;
 

@@ -26,4 +26,6 @@ public sealed record TrialOptions
 
     /// <summary>Whether a continuous trace is cut by the file's own table of trials, when no onsets are given.</summary>
     public bool FromFile { get; init; } = true;
+
+    internal bool HasOnsets => StartsMs is not null || PeriodMs is not null || TriggerChannel is not null;
 }

@@ -59,9 +59,7 @@ public sealed class FormatTests : IDisposable
 
     [Theory]
     [InlineData("FEA1\0\0\0\0", "Feather V1", "write_feather")]
-    [InlineData("MATLAB 5.0 MAT-file, Platform", "older than version 7.3", "-v7.3")]
-    [InlineData("\0\0\0\0\u0001\0\0\0", "older than version 7.3", "-v7.3")]
-    [InlineData("PK\u0003\u0004", "spreadsheet", "CSV")]
+    [InlineData("\0\0\0\0\u0001\0\0\0", "MATLAB 4", "save it again")]
     [InlineData("\u0001\u0002\u0003\u0004\u0005", "a format that vmpipe does not read", "Export")]
     [InlineData("", "empty", "Copy")]
     public void Other_formats_are_refused_with_a_way_to_convert_them(string start, string cause, string remedy) =>

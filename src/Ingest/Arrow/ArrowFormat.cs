@@ -37,20 +37,14 @@ internal sealed class ArrowFormat : IRecordingFormat
             ? new ArrowStreamReader(stream, allocator, new CompressionCodecFactory(), leaveOpen: true)
             : new ArrowFileReader(stream, allocator, new CompressionCodecFactory(), leaveOpen: true);
         Schema schema = reader.Schema;
-        LayoutVersion.Check(file, schema.Metadata?.GetValueOrDefault(LayoutVersion.Key));
         var builder = new ArrowTableBuilder(file, schema, keepDoubles);
         while (reader.ReadNextRecordBatch() is { } batch)
         {
-            using (batch)
-            {
-                builder.Add(batch);
-            }
+            // Disposing a batch would take its dictionaries from the later ones. Its buffers are ordinary arrays.
+            builder.Add(batch);
         }
 
-        IEnumerable<KeyValuePair<string, string>> rates = schema.FieldsList
-            .SelectMany(field => field.Metadata ?? new Dictionary<string, string>())
-            .Where(pair => StatedFacts.Key(pair.Key).Contains("rate"));
-        return new Table(builder.Columns, StatedFacts.Of((schema.Metadata ?? new Dictionary<string, string>()).Concat(rates)))
+        return builder.ToTable() with
         {
             Notes = isWhole ? [] : [Note.Warning("The Arrow stream has no end marker, so it may have been cut short.")],
         };

@@ -22,6 +22,11 @@ internal static class ArrowRecordingWriter
             [LayoutVersion.Key] = LayoutVersion.Current,
             ["sample_rate_hz"] = recording.SampleRateHz.ToString(CultureInfo.InvariantCulture),
         };
+        if (sweeps.Any(sweep => sweep.StimulusTimesMs is not null))
+        {
+            metadata[Tables.StimulusLists.Key] = Tables.StimulusLists.Format(sweeps);
+        }
+
         Field time = FieldOf("time_s", DoubleType.Default, "s");
         Field[] fields = isWide
             ? [time, .. sweeps.Select(TrialField)]

@@ -3,6 +3,7 @@ using Apache.Arrow.Types;
 using RecordingPipeline.Ingest.Files;
 using RecordingPipeline.Ingest.Signals;
 using Column = RecordingPipeline.Ingest.Tables.Column;
+using Table = RecordingPipeline.Ingest.Tables.Table;
 
 namespace RecordingPipeline.Ingest.Arrow;
 
@@ -10,6 +11,7 @@ namespace RecordingPipeline.Ingest.Arrow;
 internal sealed class ArrowTableBuilder
 {
     private readonly SourceFile file;
+    private readonly Schema schema;
     private readonly List<(int Index, Column Column)> fields = [];
     private readonly int[] lists;
     private readonly Column? rowNumbers;
@@ -19,7 +21,8 @@ internal sealed class ArrowTableBuilder
 
     public ArrowTableBuilder(SourceFile file, Schema schema, bool keepDoubles)
     {
-        this.file = file;
+        (this.file, this.schema) = (file, schema);
+        LayoutVersion.Check(file, schema.Metadata?.GetValueOrDefault(LayoutVersion.Key));
         foreach ((int index, Field field) in schema.FieldsList.Index())
         {
             IArrowType type = ArrowValues.ItemType(field.DataType) ?? field.DataType;
@@ -30,6 +33,7 @@ internal sealed class ArrowTableBuilder
                 bool mayBeTime = index == 0 || timeUnit is not null;
                 fields.Add((index, new Column(field.Name, timeUnit ?? facts.Unit, keepDoubles || mayBeTime)
                 {
+                    IsDate = type is TimestampType,
                     SweepId = sweepId,
                     Signal = sweepId is null ? null : "vm",
                     CurrentPa = facts.Number("currentpa"),
@@ -44,7 +48,15 @@ internal sealed class ArrowTableBuilder
             : null;
     }
 
-    public IReadOnlyList<Column> Columns => [.. fields.Select(entry => entry.Column).Append(rowNumbers).OfType<Column>()];
+    public Table ToTable()
+    {
+        IEnumerable<KeyValuePair<string, string>> rates = schema.FieldsList
+            .SelectMany(field => field.Metadata ?? new Dictionary<string, string>())
+            .Where(pair => StatedFacts.Key(pair.Key).Contains("rate"));
+        return new Table(
+            [.. fields.Select(entry => entry.Column).Append(rowNumbers).OfType<Column>()],
+            StatedFacts.Of((schema.Metadata ?? new Dictionary<string, string>()).Concat(rates)));
+    }
 
     public void Add(RecordBatch batch)
     {

@@ -10,7 +10,7 @@ internal static class ArrowValues
     public static bool IsNumeric(IArrowType type) =>
         type is DictionaryType dictionary
             ? IsNumeric(dictionary.ValueType)
-            : FormatOf(type) is not null || type is Decimal128Type;
+            : FormatOf(type) is not null || type is Decimal128Type or BooleanType;
 
     public static bool IsText(IArrowType type) =>
         type is DictionaryType dictionary
@@ -48,12 +48,13 @@ internal static class ArrowValues
             format.Decode(array.Data.Buffers[1].Span[checked((array.Offset + start) * format.Size)..], 1, numbers, Scaling.None);
         }
 
-        bool needsEachValue = array.NullCount > 0 || array is DictionaryArray or Decimal128Array;
+        bool needsEachValue = array.NullCount > 0 || array is DictionaryArray or Decimal128Array or BooleanArray;
         for (int index = 0; needsEachValue && index < numbers.Length; index++)
         {
             numbers[index] = array.IsNull(start + index) ? double.NaN : array switch
             {
                 Decimal128Array decimals => decimals.GetSqlDecimal(start + index)!.Value.ToDouble(),
+                BooleanArray flags => flags.GetValue(start + index) == true ? 1 : 0,
                 DictionaryArray coded => NumberAt(coded.Dictionary, (int)NumberAt(coded.Indices, start + index)),
                 _ => numbers[index],
             };

@@ -12,7 +12,7 @@ internal static class Abf1Header
 
     public static AbfHeader Read(SourceFile file)
     {
-        var start = new AbfFields(file.Read(0, ShortHeaderBytes));
+        var start = new BinaryFields(file.Read(0, ShortHeaderBytes));
         long dataOffset = start.Position(40); // lDataSectionPtr
         int inputCount = start.Int16(120); // nADCNumChannels
         if (dataOffset < ShortHeaderBytes || inputCount is < 1 or > Sockets || start.Int16(100) is not (0 or 1))
@@ -22,7 +22,7 @@ internal static class Abf1Header
 
         // Before version 1.6, and in converted files, samples lie where the later fields would be.
         bool isLong = start.Single(4) >= 1.6 && dataOffset > ShortHeaderBytes;
-        AbfFields fields = isLong ? new AbfFields(file.Read(0, Math.Min(dataOffset, LongHeaderBytes))) : start;
+        BinaryFields fields = isLong ? new BinaryFields(file.Read(0, Math.Min(dataOffset, LongHeaderBytes))) : start;
         var mode = (AbfMode)fields.Int16(8);
         double intervalUs = fields.Single(122), secondIntervalUs = fields.Single(126);
         if (fields.Int16(38) != 0 || (mode == AbfMode.Episodic && secondIntervalUs != 0 && secondIntervalUs != intervalUs))
@@ -51,13 +51,24 @@ internal static class Abf1Header
             Runs = fields.Int32(150),
             HasSignalConditioner = fields.Int16(1410) != 0,
             AlternatesOutputs = fields.Int16(5876) != 0,
+            Digital = fields.Int16(1436) == 0 ? null : Digital(fields), // nDigitalEnable
             ProtocolPath = fields.Text(4898, 256),
             Inputs = [.. Enumerable.Range(0, inputCount).Select(place => Input(file, fields, place, isLong))],
             Outputs = [.. Enumerable.Range(0, 4).Select(number => Output(fields, number, isLong))],
         };
     }
 
-    private static AbfInput Input(SourceFile file, AbfFields fields, int place, bool isLong)
+    private static AbfDigital Digital(BinaryFields fields) => new(
+        Output: fields.Int16(1440), // nActiveDACChannel
+        Holding: fields.UInt16(1584),
+        KeepsLastLevel: fields.Int16(1586) != 0,
+        TrainsAreHigh: fields.Int16(2688) != 0,
+        Alternates: fields.Int16(5918) != 0,
+        Enumerable.Range(0, EpochsPerOutput).ToDictionary(epoch => epoch, epoch => new AbfBits(
+            fields.UInt16(1588 + (2 * epoch)), fields.UInt16(2668 + (2 * epoch)),
+            fields.UInt16(5878 + (2 * epoch)), fields.UInt16(5898 + (2 * epoch)))));
+
+    private static AbfInput Input(SourceFile file, BinaryFields fields, int place, bool isLong)
     {
         int socket = fields.Int16(410 + (2 * place)); // nADCSamplingSeq
         if (socket is < 0 or >= Sockets)
@@ -81,7 +92,7 @@ internal static class Abf1Header
         double Of(int array) => fields.Single(array + (4 * socket));
     }
 
-    private static AbfOutput Output(AbfFields fields, int number, bool isLong)
+    private static AbfOutput Output(BinaryFields fields, int number, bool isLong)
     {
         var output = new AbfOutput(
             number, fields.Text(1306 + (10 * number), 10), fields.Text(1346 + (8 * number), 8),
@@ -91,7 +102,7 @@ internal static class Abf1Header
             : output;
     }
 
-    private static AbfOutput WithWaveform(AbfFields fields, AbfOutput output)
+    private static AbfOutput WithWaveform(BinaryFields fields, AbfOutput output)
     {
         int number = output.Number;
         return output with
@@ -99,6 +110,7 @@ internal static class Abf1Header
             Source = fields.Int16(2296 + (2 * number)) == 0
                 ? WaveformSource.None
                 : (WaveformSource)fields.Int16(2300 + (2 * number)),
+            FilePath = fields.Text(2736 + (256 * number), 256),
             KeepsLastLevel = fields.Int16(2304 + (2 * number)) != 0,
             Epochs = Epochs(epoch =>
             {
@@ -113,7 +125,7 @@ internal static class Abf1Header
         };
     }
 
-    private static AbfOutput WithOldWaveform(AbfFields fields, AbfOutput output) => output with
+    private static AbfOutput WithOldWaveform(BinaryFields fields, AbfOutput output) => output with
     {
         Source = (WaveformSource)fields.Int16(1438),
         KeepsLastLevel = fields.Int16(1442) != 0,

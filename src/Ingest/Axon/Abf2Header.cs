@@ -10,15 +10,15 @@ internal sealed class Abf2Header
     private const int MostEntries = 1024;
 
     private readonly SourceFile file;
-    private readonly AbfFields start;
-    private readonly AbfFields protocol;
+    private readonly BinaryFields start;
+    private readonly BinaryFields protocol;
     private readonly List<string> strings;
 
     private Abf2Header(SourceFile file)
     {
         this.file = file;
-        start = new AbfFields(file.Read(0, AbfHeader.BlockBytes));
-        protocol = Entries(Section.Protocol) is [AbfFields only] ? only : throw file.Damaged("its ABF protocol is missing");
+        start = new BinaryFields(file.Read(0, AbfHeader.BlockBytes));
+        protocol = Entries(Section.Protocol) is [BinaryFields only] ? only : throw file.Damaged("its ABF protocol is missing");
         strings = ReadStrings();
     }
 
@@ -27,6 +27,7 @@ internal sealed class Abf2Header
         Protocol = 0,
         Inputs = 1,
         Outputs = 2,
+        DigitalEpochs = 3,
         Epochs = 5,
         UserLists = 6,
         Strings = 9,
@@ -41,7 +42,7 @@ internal sealed class Abf2Header
     {
         int dataFormat = start.Int16(30);
         AbfSection data = Find(Section.Data);
-        AbfFields[] inputs = Entries(Section.Inputs), epochs = Entries(Section.Epochs), lists = Entries(Section.UserLists);
+        BinaryFields[] inputs = Entries(Section.Inputs), epochs = Entries(Section.Epochs), lists = Entries(Section.UserLists);
         if (inputs.Length == 0 || data.Offset == 0 || (dataFormat, data.ItemBytes) is not ((0, 2) or (1, 4)))
         {
             throw file.Damaged("its ABF header gives no channels, no samples or an impossible type of sample");
@@ -66,13 +67,23 @@ internal sealed class Abf2Header
             Runs = protocol.Int32(34),
             HasSignalConditioner = protocol.Int16(138) != 0,
             AlternatesOutputs = protocol.Int16(182) != 0,
+            Digital = protocol.Int16(140) == 0 ? null : Digital(), // nDigitalEnable
             ProtocolPath = Text(start.Int32(72)),
             Inputs = [.. inputs.Select(Input)],
             Outputs = [.. Entries(Section.Outputs).Select(fields => Output(fields, epochs, lists))],
         };
     }
 
-    private AbfInput Input(AbfFields fields) => new(
+    private AbfDigital Digital() => new(
+        Output: protocol.Int16(142), // nActiveDACChannel
+        Holding: protocol.UInt16(144),
+        KeepsLastLevel: protocol.Int16(146) != 0,
+        TrainsAreHigh: protocol.Int16(150) != 0,
+        Alternates: protocol.Int16(184) != 0,
+        Entries(Section.DigitalEpochs).DistinctBy(epoch => epoch.Int16(0)).ToDictionary(
+            epoch => epoch.Int16(0), epoch => new AbfBits(epoch.UInt16(2), epoch.UInt16(4), epoch.UInt16(6), epoch.UInt16(8))));
+
+    private AbfInput Input(BinaryFields fields) => new(
         fields.Int16(0),
         Text(fields.Int32(74)),
         Text(fields.Int32(78)),
@@ -83,7 +94,7 @@ internal sealed class Abf2Header
         Offset: fields.Single(44) - fields.Single(52), // fInstrumentOffset, fSignalOffset
         AbfInput.ReportedMode(fields.Int16(2), fields.Int16(4), fields.Int16(18)));
 
-    private AbfOutput Output(AbfFields fields, AbfFields[] epochs, AbfFields[] lists)
+    private AbfOutput Output(BinaryFields fields, BinaryFields[] epochs, BinaryFields[] lists)
     {
         int number = fields.Int16(0);
         double perCount = fields.Single(8) * protocol.Single(114) / protocol.Int32(122); // fDACScaleFactor, range, resolution
@@ -102,6 +113,7 @@ internal sealed class Abf2Header
             // Only lists in use are stored, and their own flag is not always set.
             UserList = lists.Where(list => list.Int16(0) == number)
                 .Select(list => new AbfUserList(list.Int16(4), Text(list.Int32(8)), list.Int16(6) != 0)).FirstOrDefault(),
+            FilePath = Text(fields.Int32(118)),
             Stored = (fields.Position(32), fields.Int32(36), new Scaling(perCount, perCount * fields.Single(20))),
         };
     }
@@ -112,7 +124,7 @@ internal sealed class Abf2Header
         return new AbfSection(start.Position(entry), (uint)start.Int32(entry + 4), start.Int64(entry + 8));
     }
 
-    private AbfFields[] Entries(Section section) => Find(section).Read(file, MostEntries);
+    private BinaryFields[] Entries(Section section) => Find(section).Read(file, MostEntries);
 
     /// <summary>
     /// For this section alone the item size is that of the whole: a header, then texts that each end in a zero.

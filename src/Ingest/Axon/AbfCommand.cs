@@ -19,6 +19,13 @@ internal sealed class AbfCommand(SourceFile file, AbfHeader header, AbfInput inp
                 Note.Warning($"The output {Describe(other)} changes from sweep to sweep, so the sweeps may not be repeats."));
         }
 
+        if (header.Mode == AbfMode.Episodic && (header.AlternatesOutputs || header.Digital is { Alternates: true }))
+        {
+            notes.Add(Note.Warning(
+                $"The protocol alternates its {(header.AlternatesOutputs ? "analogue" : "digital")} outputs, so odd and even "
+                + "sweeps are not repeats of each other. Analyse them apart, with the setting sweeps."));
+        }
+
         if (input.Mode == AmplifierMode.ZeroCurrent)
         {
             return traces.Select(trace => trace with { CurrentPa = [0] });
@@ -39,9 +46,15 @@ internal sealed class AbfCommand(SourceFile file, AbfHeader header, AbfInput inp
             ? null
             : new AbfWaveform(file, header, output, PicoampsOf(output)!.Value)
                 .Build([.. traces.Select(trace => trace.Values.Length)]);
-        if (commands is null)
+        if (commands is null && output.Source == WaveformSource.File && !holdingChanged)
         {
-            notes.Add($"The command on {Describe(output)} cannot be reconstructed: it comes from a stimulus file, a user list or "
+            string name = Path.GetFileName(output.FilePath.Replace('\\', '/'));
+            notes.Add($"The command on {Describe(output)} comes from the stimulus file{(name.Length > 0 ? " " : "")}{name}, "
+                + "of which the recording holds no readable copy. Give its waveform with the setting current.");
+        }
+        else if (commands is null)
+        {
+            notes.Add($"The command on {Describe(output)} cannot be reconstructed: it comes from a user list or "
                 + "alternating outputs, or its holding level was changed during the recording.");
         }
         else if (IsActive(output))
@@ -53,10 +66,15 @@ internal sealed class AbfCommand(SourceFile file, AbfHeader header, AbfInput inp
             (trace, sweep) => trace with { CurrentPa = commands?[sweep], HasUnreadableCommand = commands is null });
     }
 
+    /// <summary>Whether the output may be this cell's command.</summary>
+    public bool MayDrive(AbfOutput output) =>
+        Driver() is { } driver ? output == driver
+        : input.Number == 0 ? output.Number == 0
+        : currents.Length > 1 && currents.Contains(output);
+
     private static double? PicoampsOf(AbfOutput output) => Unit.FactorOf(output.Unit, Measure.Current);
 
-    private static string Describe(AbfOutput output) =>
-        Wording.Quote(output.Name.Length > 0 ? output.Name : $"OUT {output.Number}");
+    private static string Describe(AbfOutput output) => Wording.Quote(AbfOutputs.NameOf(output));
 
     private static bool HasLevels(AbfOutput output) => output.Source != WaveformSource.Epochs || AbfWaveform.Varies(output)
         || output.Epochs.Any(epoch => epoch.Level != output.Holding);

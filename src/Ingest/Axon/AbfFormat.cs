@@ -19,11 +19,18 @@ internal sealed class AbfFormat : IRecordingFormat
         }
 
         var samples = new AbfSamples(file, header);
+        var outputs = new AbfOutputs(file, header, samples.SweepLengths);
         return new FileContents(header.Format, [.. header.Inputs.Select((input, place) =>
-            new Channel(NameOf(input), input.Unit, factor => Read(file, header, samples, place, factor, MayBeVm(input)))
+            new Channel(NameOf(input), input.Unit, factor => Read(file, header, samples, place, factor, MayBeVm(input)) with
+            {
+                OtherOutputs = outputs.Channels(output => !new AbfCommand(file, header, input, []).MayDrive(output)),
+            })
             {
                 Objection = Objection(file, header, input),
-            })]);
+            })])
+        {
+            Outputs = [.. outputs.Channels(_ => true)],
+        };
 
         // A channel labelled as a current can be Vm only when the settings relabel it.
         bool MayBeVm(AbfInput input) => options.Unit is not null || Unit.FactorOf(input.Unit, Measure.Current) is null;

@@ -73,6 +73,9 @@ internal sealed record AbfHeader
     /// <summary>Whether the first two outputs take turns from sweep to sweep.</summary>
     public required bool AlternatesOutputs { get; init; }
 
+    /// <summary>Null if the digital outputs are off.</summary>
+    public required AbfDigital? Digital { get; init; }
+
     public required string ProtocolPath { get; init; }
 
     /// <summary>In the order of their samples.</summary>
@@ -81,10 +84,16 @@ internal sealed record AbfHeader
     public required IReadOnlyList<AbfOutput> Outputs { get; init; }
 }
 
+internal static class AbfPositions
+{
+    /// <summary>A position that is stored as a number of blocks.</summary>
+    public static long Position(this BinaryFields fields, int offset) => fields.UInt32(offset) * AbfHeader.BlockBytes;
+}
+
 /// <summary>A run of equal items in the file.</summary>
 internal readonly record struct AbfSection(long Offset, long ItemBytes, long Count)
 {
-    public AbfFields[] Read(SourceFile file, int mostItems)
+    public BinaryFields[] Read(SourceFile file, int mostItems)
     {
         if (Count == 0)
         {
@@ -98,7 +107,7 @@ internal readonly record struct AbfSection(long Offset, long ItemBytes, long Cou
         }
 
         (byte[] bytes, int size) = (file.Read(Offset, ItemBytes * Count), (int)ItemBytes);
-        return [.. Enumerable.Range(0, (int)Count).Select(index => new AbfFields(bytes.AsMemory(index * size, size)))];
+        return [.. Enumerable.Range(0, (int)Count).Select(index => new BinaryFields(bytes.AsMemory(index * size, size)))];
     }
 }
 
@@ -133,6 +142,9 @@ internal sealed record AbfOutput(int Number, string Name, string Unit, double Ho
 
     public AbfUserList? UserList { get; init; }
 
+    /// <summary>The stimulus file, as it was called on the rig.</summary>
+    public string FilePath { get; init; } = "";
+
     /// <summary>The copy of a stimulus file that Clampex stores, in counts of the converter.</summary>
     public (long Offset, int Sweeps, Scaling Scaling) Stored { get; init; }
 
@@ -145,3 +157,12 @@ internal sealed record AbfEpoch(
 
 /// <summary>Values, one a sweep, that replace one parameter of the protocol.</summary>
 internal sealed record AbfUserList(int Parameter, string Values, bool Repeats);
+
+/// <summary>The digital outputs, a bit each. They change with the epochs of one analogue output.</summary>
+/// <param name="Alternates">Whether odd and even sweeps follow the first and the second output, each with its own bits.</param>
+/// <param name="TrainsAreHigh">Whether a train's pulses are high, and not the time between them.</param>
+/// <param name="Epochs">By the epoch's number.</param>
+internal sealed record AbfDigital(
+    int Output, int Holding, bool KeepsLastLevel, bool TrainsAreHigh, bool Alternates, IReadOnlyDictionary<int, AbfBits> Epochs);
+
+internal readonly record struct AbfBits(int Steady, int Train, int AlternateSteady, int AlternateTrain);

@@ -59,7 +59,7 @@ internal sealed class AbfSamples
         double sampleUs = 1e6 / (header.SampleRateHz * header.Inputs.Count);
         double unitUs = header.SynchUnitUs > 0 ? header.SynchUnitUs : sampleUs, endUs = double.NaN;
         List<long> lengths = [];
-        foreach (AbfFields entry in header.Synch.Read(file, SizeLimits.Sweeps))
+        foreach (BinaryFields entry in header.Synch.Read(file, SizeLimits.Sweeps))
         {
             double startUs = (uint)entry.Int32(0) * unitUs;
             if (header.Mode == AbfMode.GapFree && Math.Abs(startUs - endUs) <= Math.Max(unitUs, sampleUs))

@@ -19,6 +19,12 @@ internal sealed class AbfWaveform(SourceFile file, AbfHeader header, AbfOutput o
         && (output.UserList is { Parameter: >= FirstLevelOfTen }
             || output.Epochs.Any(epoch => epoch.LevelStep != 0 || epoch.DurationStep != 0));
 
+    /// <summary>Whether a user list changes nothing but an epoch's level.</summary>
+    public bool ListsLevels => output.Epochs.Count > 0 && ListedLevels() is ( >= 0, _);
+
+    public static int FirstEpochStart(AbfHeader header, int length) =>
+        Math.Clamp(header.SamplesPerEpisode / header.Inputs.Count / HoldingFraction, 0, length);
+
     /// <summary>One value where the level is steady. Null if the file does not hold enough to tell.</summary>
     public float[][]? Build(int[] lengths)
     {
@@ -75,7 +81,7 @@ internal sealed class AbfWaveform(SourceFile file, AbfHeader header, AbfOutput o
             }
 
             float[] values = sweeps[sweep] = new float[lengths[sweep]];
-            long start = Math.Clamp(header.SamplesPerEpisode / header.Inputs.Count / HoldingFraction, 0, values.Length);
+            long start = FirstEpochStart(header, values.Length);
             values.AsSpan(0, (int)start).Fill((float)before);
             foreach (AbfEpoch epoch in output.Epochs)
             {
@@ -86,7 +92,7 @@ internal sealed class AbfWaveform(SourceFile file, AbfHeader header, AbfOutput o
                 int drawn = (int)Math.Min(duration, values.Length - start);
                 Draw(values.AsSpan((int)start, drawn), epoch, duration, before, level);
                 start += drawn;
-                before = duration > 0 && epoch.Shape is EpochShape.Step or EpochShape.Ramp ? level : before;
+                before = duration > 0 ? level : before;
             }
 
             before = output.KeepsLastLevel ? before : output.Holding * factor;
@@ -120,7 +126,7 @@ internal sealed class AbfWaveform(SourceFile file, AbfHeader header, AbfOutput o
         epoch.Shape is EpochShape.Step or EpochShape.Ramp
             || (Enum.IsDefined(epoch.Shape) && epoch.Period > 0 && epoch.Width >= 0);
 
-    /// <summary>Ramps and trains start from the level before them.</summary>
+    /// <summary>Ramps and trains start from the level in the table for the epoch before them, as in Axon's library.</summary>
     private static void Draw(Span<float> values, AbfEpoch epoch, long duration, double before, double level)
     {
         if (epoch.Shape == EpochShape.Step)

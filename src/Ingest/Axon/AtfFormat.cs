@@ -47,7 +47,7 @@ internal sealed partial class AtfFormat : IRecordingFormat
             SweepId = TraceNumber().Match(title) is { Success: true } trace ? trace.Groups[1].Value : null,
         })];
         List<Note> notes = new TextRows(file, dialect, columns).Read(TextLines.Read(file).Skip(headerLines + 3));
-        return TableLayout.Open(file, "ATF", new Table(columns, StatedFacts.Of([])) { Notes = notes }, options);
+        return TableLayout.Open(file, "ATF", new Table(columns, StatedFacts.None) { Notes = notes }, options);
     }
 
     [GeneratedRegex(@"^\uFEFF?ATF[ \t,]+[0-9]")]

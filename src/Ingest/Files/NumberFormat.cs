@@ -16,7 +16,12 @@ internal readonly record struct Scaling(double Factor, double Offset = 0)
 {
     public static Scaling None => new(1);
 
-    public Scaling Times(double factor) => new(Factor * factor, Offset * factor);
+    /// <summary>Stored numbers that stand for a missing sample.</summary>
+    public double[]? Fills { get; init; }
+
+    public Scaling Times(double factor) => this with { Factor = Factor * factor, Offset = Offset * factor };
+
+    public double Apply(double stored) => Fills?.Contains(stored) == true ? double.NaN : (stored * Factor) + Offset;
 }
 
 /// <summary>How a file stores its numbers: integers of 1 to 8 bytes or IEEE floats of 2 to 8, in either byte order.</summary>
@@ -68,6 +73,18 @@ internal readonly record struct NumberFormat(NumberKind Kind, int Size, bool IsB
         {
             TStored value = IsBigEndian ? Reversed(stored[index * stride]) : stored[index * stride];
             destination[index] = T.CreateTruncating((double.CreateTruncating(value) * scaling.Factor) + scaling.Offset);
+        }
+
+        foreach (double fill in scaling.Fills ?? [])
+        {
+            // A float is compared in its own precision. An integer type may not hold the fill value at all.
+            TStored storedFill = TStored.CreateSaturating(fill);
+            bool isHeld = Kind == NumberKind.Floating || double.CreateTruncating(storedFill) == fill;
+            storedFill = IsBigEndian ? Reversed(storedFill) : storedFill;
+            for (int index = 0; isHeld && index < destination.Length; index++)
+            {
+                destination[index] = stored[index * stride] == storedFill ? T.CreateTruncating(double.NaN) : destination[index];
+            }
         }
     }
 

@@ -12,6 +12,9 @@ internal static class SizeLimits
     /// <summary>How many times its own length a file may unpack to. Deflate cannot exceed 1,032.</summary>
     public const int Expansion = 1100;
 
+    /// <summary>How deeply folders, structs, cells and schemas may lie within one another.</summary>
+    public const int Nesting = 32;
+
     /// <summary>Takes doubles, so that products of header fields cannot overflow on the way here.</summary>
     public static void Check(string path, double sweeps, double longestSweep, double samples)
     {

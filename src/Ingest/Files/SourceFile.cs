@@ -39,8 +39,16 @@ internal sealed class SourceFile : IDisposable
         }
         catch (Exception error) when (error is not RecordingException)
         {
-            // The decoding libraries report damage with any type of exception, plain Exception included.
-            throw error.GetBaseException() as RecordingException ?? file.Damaged(error.GetBaseException().Message, error);
+            // The decoding libraries report damage with any type of exception, and what they do not support likewise.
+            Exception cause = error.GetBaseException();
+            throw cause as RecordingException ?? (cause is InvalidDataException or EndOfStreamException
+                ? file.Damaged(cause.Message, error)
+                : new RecordingException(
+                    path,
+                    $"The file could not be decoded ({cause.Message.ReplaceLineEndings(" ").TrimEnd('.')}). "
+                    + "It is damaged, or uses a part of its format that vmpipe does not read.",
+                    "Copy it again from its source. If it opens in the program that wrote it, export it in another format.",
+                    error));
         }
     }
 
@@ -73,6 +81,13 @@ internal sealed class SourceFile : IDisposable
             offset += count > 0 ? count : throw Damaged("it shrank while it was being read");
             destination = destination[count..];
         }
+    }
+
+    /// <summary>A stream that stands at a run of bytes, which is checked now and read later.</summary>
+    public Func<Stream> Reserve(long offset, double count)
+    {
+        RequireBytes(offset, count);
+        return () => new SourceStream(this) { Position = offset };
     }
 
     public void CheckSize(double sweeps, double samplesPerSweep) =>

@@ -42,6 +42,13 @@ internal class SourceStream(SourceFile file) : Stream
 
     public override int Read(byte[] destination, int offset, int count) => Read(destination.AsSpan(offset, count));
 
+    /// <summary>Completes at once, so that a library with only asynchronous methods stays on the caller's thread.</summary>
+    public override ValueTask<int> ReadAsync(Memory<byte> destination, CancellationToken cancellationToken = default) =>
+        new(Read(destination.Span));
+
+    public override Task<int> ReadAsync(byte[] destination, int offset, int count, CancellationToken cancellationToken) =>
+        Task.FromResult(Read(destination, offset, count));
+
     public override long Seek(long offset, SeekOrigin origin) =>
         Position = offset + origin switch { SeekOrigin.Current => Position, SeekOrigin.End => Length, _ => 0 };
 

@@ -32,7 +32,7 @@ internal static class Wording
     /// <summary>The ways to give a setting, in brackets.</summary>
     public static string Setting(string key, string value)
     {
-        string word = value.Any(letter => letter is ' ' or '*') ? $"\"{value}\"" : value;
+        string word = value.Any(" *()[]{}#&;<>|".Contains) ? $"\"{value}\"" : value;
         string flag = key is "channel" or "unit" or "sample_rate" or "time_unit"
             ? $", or --{key.Replace('_', '-')} {word} for inspect"
             : "";

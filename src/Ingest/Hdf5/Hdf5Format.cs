@@ -1,3 +1,4 @@
+using RecordingPipeline.Ingest.Arrays;
 using RecordingPipeline.Ingest.Files;
 using RecordingPipeline.Ingest.Hdf5.Access;
 using RecordingPipeline.Ingest.Signals;
@@ -14,6 +15,13 @@ internal sealed class Hdf5Format : IRecordingFormat
     public FileContents Open(SourceFile file, ReadOptions options)
     {
         Hdf5Node root = Hdf5File.RootOf(file)!;
-        return OwnLayout.Open(root, options) ?? new LooseLayout(root, options).Open("HDF5", LooseLayout.SeriesBelow(root));
+        return OwnLayout.Open(root, options)
+            ?? new LooseLayout(file, options, new ArrayConventions()).Open("HDF5", root, SeriesBelow(root));
     }
+
+    public static List<Series> SeriesBelow(Hdf5Node root) =>
+    [
+        .. root.Descendants(group => !group.Name.StartsWith('#')).OfType<Hdf5Dataset>().Where(dataset => dataset.IsSeries)
+            .Select(dataset => new Series(dataset.Path, dataset, dataset.Parent!)),
+    ];
 }

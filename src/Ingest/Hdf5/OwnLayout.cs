@@ -1,6 +1,7 @@
 using System.Globalization;
 using PureHDF;
 using PureHDF.Selections;
+using RecordingPipeline.Ingest.Arrays;
 using RecordingPipeline.Ingest.Files;
 using RecordingPipeline.Ingest.Hdf5.Access;
 using RecordingPipeline.Ingest.Signals;
@@ -8,27 +9,35 @@ using RecordingPipeline.Ingest.Signals;
 namespace RecordingPipeline.Ingest.Hdf5;
 
 /// <summary>
-/// /vm, trials x samples, with unit and sample_rate; and optionally /current, a value a trial or trials x samples.
+/// /vm, trials x samples, with unit and sample_rate; optionally /current, a value a trial or trials x samples; and optionally
+/// /stimulus_times, one list or a row a trial. /vm is read as any other matrix is, and gets the same checks.
 /// </summary>
 internal static class OwnLayout
 {
+    private const int FewestSamples = 64;
+
     /// <summary>Null if the file is laid out otherwise, or the settings ask for something else in it.</summary>
     public static FileContents? Open(Hdf5Node root, ReadOptions options)
     {
         LayoutVersion.Check(root.File.Source, root.Text(LayoutVersion.Key));
-        if (root.Dataset("vm") is not { IsNumeric: true, Shape.Length: 2, Count: > 0 } vm
-            || vm.Number("sample_rate") is not { } rateHz
-            || options is not { Channel: null or "vm" or "/vm", TimeAxis: null or 1 })
+        if (root.Dataset("vm") is not { IsNumeric: true, Shape.Length: 2, Count: > 1 } vm || vm.Number("sample_rate") is null
+            || options.Channel is not (null or "vm" or "/vm"))
         {
             return null;
         }
 
-        var loose = new LooseLayout(root, options);
-        var channel = new Channel("/vm", vm.Text("unit") ?? loose.UnitOf(vm), factor => Read(root, vm, rateHz, factor, options))
+        // What vmpipe wrote is trials x samples whatever its shape. Others may have stored it the other way round.
+        bool isOurs = root.Text(LayoutVersion.Key) is not null;
+        var timeAxis = new Lazy<int?>(() => isOurs || vm.Shape[1] >= vm.Shape[0] || vm.Shape[1] >= FewestSamples
+            && !MatrixOrientation.AreSmooth(vm.ReadTraces<float>(0, Scaling.None)) ? 1 : null);
+        var loose = new LooseLayout(root.File.Source, options, new ArrayConventions { TimeAxis = _ => timeAxis.Value });
+        Channel matrix = loose.ChannelOf("/vm", [new Series(vm.Path, vm, root)]);
+        Channel channel = matrix with
         {
-            IsDeclaredVm = Unit.Parse(vm.Text("unit")) is null or { Measure: Measure.Voltage },
+            Read = factor => Complete(matrix.Read(factor), root, vm, options, isOurs),
+            IsDeclaredVm = isOurs && matrix.ParsedUnit is null or { Measure: Measure.Voltage },
         };
-        return new FileContents("HDF5", [channel]) { Lookup = name => loose.Lookup(name, LooseLayout.SeriesBelow(root)) };
+        return new FileContents("HDF5", [channel]) { Lookup = name => loose.Lookup(name, Hdf5Format.SeriesBelow(root)) };
     }
 
     public static void Write(Stream stream, Recording recording, IReadOnlyDictionary<string, string> attributes)
@@ -58,6 +67,14 @@ internal static class OwnLayout
             file["current"] = current;
         }
 
+        if (sweeps.Max(sweep => sweep.StimulusTimesMs?.Count) is > 0 and int most)
+        {
+            double[] times = [.. sweeps.SelectMany(
+                sweep => (sweep.StimulusTimesMs ?? []).Concat(Enumerable.Repeat(double.NaN, most)).Take(most))];
+            file["stimulus_times"] =
+                new H5Dataset(times, fileDims: [(ulong)sweeps.Count, (ulong)most]) { Attributes = { ["unit"] = "ms" } };
+        }
+
         using H5NativeWriter writer = file.BeginWrite(stream, new H5WriteOptions(PreferCompactDatasetLayout: false));
         foreach ((int index, Sweep sweep) in sweeps.Index())
         {
@@ -79,32 +96,59 @@ internal static class OwnLayout
     private static float[] Padded(float[] values, int length, float fill) =>
         values.Length == length ? values : [.. values, .. Enumerable.Repeat(fill, length - values.Length)];
 
-    private static ChannelData Read(Hdf5Node root, Hdf5Dataset vm, double rateHz, double factor, ReadOptions options)
+    private static ChannelData Complete(ChannelData data, Hdf5Node root, Hdf5Dataset vm, ReadOptions options, bool isOurs)
     {
-        float[][] rows = vm.ReadTraces<float>(1, null, LooseLayout.ScalingOf(vm).Times(factor));
+        (int trials, int samples) = (data.Traces.Count, data.Traces[0].Values.Length);
         float[][]? currents = options.CurrentChannel is null && root.Dataset("current") is { } current
-            ? ReadCurrents(current, vm.Shape)
+            ? ReadCurrents(current, vm.Shape, trials, samples)
             : null;
-        return new ChannelData([.. rows.Select((values, index) =>
-            new Trace(index.ToString(CultureInfo.InvariantCulture), values, rateHz) { CurrentPa = currents?[index] })]);
+        bool wereRecorded = !isOurs && currents is not null && RecordedCurrent.WereRecorded(currents);
+        double[][]? stimuli = root.Dataset("stimulus_times") is { } times ? ReadStimuli(times, trials) : null;
+        return data with
+        {
+            Traces = [.. data.Traces.Select((trace, index) => trace with
+            {
+                Id = index.ToString(CultureInfo.InvariantCulture),
+                SampleRateHz = trace.SampleRateHz ?? (isOurs ? vm.Number("sample_rate") : null),
+                CurrentPa = currents?[index] ?? trace.CurrentPa,
+                IsCurrentRecorded = wereRecorded,
+                StimulusTimesMs = stimuli?[index],
+            })],
+        };
     }
 
-    private static float[][] ReadCurrents(Hdf5Dataset current, long[] shape)
+    /// <summary>Null unless they state a unit of time, and are one list or a row a trial that is padded with NaN.</summary>
+    private static double[][]? ReadStimuli(Hdf5Dataset times, int trials)
     {
-        SourceFile file = current.File.Source;
-        var scaling = new Scaling(Unit.FactorOf(current.Text("unit"), Measure.Current) ?? throw file.Refuse(
-            "/current has no unit of current.",
-            $"Give it the attribute unit (pA, nA or A), or leave it out {Wording.Setting("current_channel", "none")}."));
-        if (current.Shape.SequenceEqual(shape))
+        if (!times.IsNumeric || Unit.FactorOf(SeriesFacts.OwnUnit(times), Measure.Time) is not { } factor
+            || !(times.Shape.Length == 1 || (times.Shape is [long rows, > 0] && rows == trials)))
         {
-            return current.ReadTraces<float>(1, null, scaling);
+            return null;
         }
 
-        float[] values = current.LongAxes.Length <= 1 && (current.Count == 1 || shape.Contains((long)current.Count))
-            ? current.ReadVector<float>(scaling)
+        double[][] lists = [.. times.ReadNumbers().Chunk((int)Math.Max(1, times.Shape[^1]))
+            .Select(row => row.Where(double.IsFinite).Select(time => time * factor).Order().ToArray())];
+        return lists.Length == 0 ? null : [.. Enumerable.Range(0, trials).Select(trial => lists[trial % lists.Length])];
+    }
+
+    private static float[][] ReadCurrents(Hdf5Dataset current, long[] shape, int trials, int samples)
+    {
+        SourceFile file = current.File.Source;
+        string leaveOut = $"leave it out {Wording.Setting("current_channel", "none")}";
+        double factor = Unit.FactorOf(SeriesFacts.OwnUnit(current), Measure.Current) ?? throw file.Refuse(
+            "/current has no unit of current.", $"Give it the attribute unit (pA, nA or A), or {leaveOut}.");
+        int timeAxis = shape[1] == samples ? 1 : 0;
+        if (current.Shape.SequenceEqual(shape) && shape[timeAxis] == samples && shape[1 - timeAxis] == trials)
+        {
+            return current.ReadTraces<float>(timeAxis, StoredScaling.Of(current).Times(factor));
+        }
+
+        float[] values =
+            current.LongAxes.Length <= 1 && (current.Count == 1 || current.Count == trials || current.Count == samples)
+            ? SeriesFacts.ReadScaled(current, factor)
             : throw file.Refuse(
-                $"/current has the shape {string.Join(" x ", current.Shape)} and /vm has {shape[0]} x {shape[1]}.",
-                $"Store one current a trial, or trials x samples; or leave it out {Wording.Setting("current_channel", "none")}.");
-        return [.. Enumerable.Range(0, (int)shape[0]).Select(trial => values.Length == shape[0] ? [values[trial]] : values)];
+                $"/current has the shape {string.Join(" x ", current.Shape)} and Vm has {trials} x {samples}.",
+                $"Store one current a trial, or trials x samples; or {leaveOut}.");
+        return [.. Enumerable.Range(0, trials).Select(trial => values.Length == trials ? [values[trial]] : values)];
     }
 }

@@ -1,5 +1,5 @@
+using RecordingPipeline.Ingest.Arrays;
 using RecordingPipeline.Ingest.Files;
-using RecordingPipeline.Ingest.Hdf5.Access;
 using RecordingPipeline.Ingest.Signals;
 
 namespace RecordingPipeline.Ingest.Matlab;
@@ -11,17 +11,16 @@ namespace RecordingPipeline.Ingest.Matlab;
 internal static class EphysIoLayout
 {
     /// <summary>Null if the file is laid out otherwise.</summary>
-    public static Channel? Open(Hdf5Node root, ReadOptions options)
+    public static Channel? Open(SourceFile file, IDataNode root, ReadOptions options)
     {
-        if (root.Dataset("array") is not { IsInteger: true, Shape: [_, long sweeps] } array
-            || root.Dataset("start") is not { } start || root.Dataset("scale") is not { } scale
-            || root.Dataset("xdiff") is not { } step)
+        if (root.Array("array") is not { IsInteger: true, Shape: [_, long sweeps] } array
+            || root.Array("start") is not { } start || root.Array("scale") is not { } scale
+            || root.Array("xdiff") is not { } step)
         {
             return null;
         }
 
-        SourceFile file = root.File.Source;
-        return new Channel("/array", root.Dataset("yunit")?.ReadText(), factor =>
+        return new Channel("/array", TextOf(root, "yunit"), factor =>
         {
             double[] firsts = start.ReadNumbers(), exponents = scale.ReadNumbers();
             if (firsts.Length != sweeps || exponents.Length != sweeps)
@@ -32,14 +31,16 @@ internal static class EphysIoLayout
             double interval = step.ReadNumber() is > 0 and double even ? even : throw file.Refuse(
                 "The ephysIO file was not sampled at even steps.", "Resample it, and save it again.");
             double? rateHz =
-                1000 / (interval * Unit.FactorOf(options.TimeUnit ?? root.Dataset("xunit")?.ReadText(), Measure.Time));
-            return new ChannelData([.. array.ReadTraces<int>(0, null, Scaling.None).Select((differences, sweep) =>
+                1000 / (interval * Unit.FactorOf(options.TimeUnit ?? TextOf(root, "xunit"), Measure.Time));
+            return new ChannelData([.. array.ReadTraces<int>(0, Scaling.None).Select((differences, sweep) =>
                 new Trace($"{sweep + 1}", Sum(firsts[sweep], differences, double.Exp2(-exponents[sweep]), factor), rateHz))])
             {
-                LacksTimeUnit = true,
+                OpenTiming = new OpenTiming { Step = interval },
             };
         });
     }
+
+    private static string? TextOf(IDataNode root, string name) => root.Array(name)?.ReadText() ?? root.Text(name);
 
     private static float[] Sum(double first, int[] differences, double perCount, double factor)
     {

@@ -1,4 +1,5 @@
-using RecordingPipeline.Ingest.Hdf5;
+using RecordingPipeline.Ingest.Arrays;
+using RecordingPipeline.Ingest.Files;
 using RecordingPipeline.Ingest.Hdf5.Access;
 
 namespace RecordingPipeline.Ingest.Matlab;
@@ -9,8 +10,6 @@ namespace RecordingPipeline.Ingest.Matlab;
 /// </summary>
 internal sealed class MatlabVariables
 {
-    private const int DeepestNesting = 8;
-
     private readonly List<Series> found = [];
     private readonly HashSet<ulong> entered = [];
     private readonly Lazy<Dictionary<ulong, Hdf5Node>> referenced;
@@ -25,9 +24,13 @@ internal sealed class MatlabVariables
         return variables.found;
     }
 
-    private void Add(Hdf5Node? node, string path, Hdf5Node scope, Dictionary<string, Hdf5Dataset>? fields, int depth)
+    /// <summary>A table or another object is stored as a few integers that point into the file's subsystem.</summary>
+    public static bool IsObject(Hdf5Node node) =>
+        (node.Number("MATLAB_sparse") ?? node.Number("MATLAB_object_decode")) is not null;
+
+    private void Add(Hdf5Node? node, string path, Hdf5Node scope, Dictionary<string, IDataArray>? fields, int depth)
     {
-        if (node is null || depth > DeepestNesting || !entered.Add(node.Address) || node.Number("MATLAB_sparse") is not null)
+        if (node is null || depth > SizeLimits.Nesting || !entered.Add(node.Address) || IsObject(node))
         {
             return;
         }
@@ -41,7 +44,7 @@ internal sealed class MatlabVariables
         }
         else if (node is Hdf5Dataset dataset)
         {
-            found.AddRange(LooseLayout.IsSeries(dataset) ? [new Series(path, dataset, scope) { Fields = fields }] : []);
+            found.AddRange(dataset.IsSeries ? [new Series(path, dataset, scope) { Fields = fields }] : []);
         }
         else if (node.Children.Count > 0 && node.Children.All(IsStructArrayField))
         {
@@ -68,8 +71,8 @@ internal sealed class MatlabVariables
             [.. group.Children.Select(field => (field.Name, Elements((Hdf5Dataset)field)))];
         for (int index = 0; index < columns.Min(column => column.Values.Length); index++)
         {
-            Dictionary<string, Hdf5Dataset> fields = columns.Where(column => column.Values[index] is Hdf5Dataset)
-                .ToDictionary(column => column.Name, column => (Hdf5Dataset)column.Values[index]!);
+            Dictionary<string, IDataArray> fields = columns.Where(column => column.Values[index] is Hdf5Dataset)
+                .ToDictionary(column => column.Name, column => (IDataArray)column.Values[index]!);
             foreach ((string name, Hdf5Node?[] values) in columns)
             {
                 Add(values[index], $"{path}({index + 1})/{name}", scope, fields, depth + 1);

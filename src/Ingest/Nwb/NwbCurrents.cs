@@ -16,7 +16,17 @@ internal sealed class NwbCurrents(ReadOptions options)
     private readonly List<string> unmatched = [];
     private bool hasBias;
 
-    public Trace AddTo(Trace trace, NwbSweep sweep, NwbSamples response)
+    /// <param name="stretches">The response, which pauses in its timestamps may have divided.</param>
+    public IEnumerable<Trace> AddTo(Trace[] stretches, NwbSweep sweep)
+    {
+        Trace[]? played = sweep.Stimulus is { Series: { Data.LongAxes.Length: <= 1 } series } slice
+            && Unit.FactorOf(series.Unit, Measure.Current) is { } factor
+            ? Alignment.Partners(stretches, reader.Read(slice, sweep.Id, factor, keepWhole: stretches.Length == 1).Traces)
+            : null;
+        return stretches.Select((trace, index) => AddTo(trace, sweep, played?[index]));
+    }
+
+    private Trace AddTo(Trace trace, NwbSweep sweep, Trace? stimulus)
     {
         NwbSeries series = sweep.Response.Series;
         if (series.IsZeroCurrent)
@@ -26,12 +36,12 @@ internal sealed class NwbCurrents(ReadOptions options)
 
         // Writers store 0 or NaN for a bias that they do not know, so without a stimulus 0 says nothing.
         double biasPa = 1e12 * series.Group.Dataset("bias_current")?.ReadNumber() ?? 0;
-        if (sweep is { Stimulus: null, IsUnpaired: false } && biasPa == 0 || response.Values.Length == 0)
+        if (sweep is { Stimulus: null, IsUnpaired: false } && biasPa == 0 || trace.Values.Length == 0)
         {
             return trace;
         }
 
-        float[]? current = sweep.IsUnpaired ? null : sweep.Stimulus is null ? [0] : Stimulus(sweep.Stimulus, response);
+        float[]? current = sweep.IsUnpaired ? null : sweep.Stimulus is null ? [0] : OnTimesOf(trace, stimulus);
         if (current is null || Math.Abs(biasPa) > LargestPa || Levels.Extremes(current) is ( < -LargestPa, _) or (_, > LargestPa))
         {
             (current is null ? unmatched : implausible).Add(trace.Id);
@@ -39,8 +49,9 @@ internal sealed class NwbCurrents(ReadOptions options)
         }
 
         hasBias |= biasPa != 0;
-        TensorPrimitives.Add(current, (float)biasPa, current);
-        return trace with { CurrentPa = pool.Share(current) };
+        float[] total = new float[current.Length];
+        TensorPrimitives.Add(current, (float)biasPa, total);
+        return trace with { CurrentPa = pool.Share(total) };
     }
 
     /// <summary>
@@ -74,36 +85,32 @@ internal sealed class NwbCurrents(ReadOptions options)
             trace => trace with { IsCurrentRecorded = trace.CurrentPa is { } current && recorded.Contains(current) })];
     }
 
-    /// <summary>Null if it is no current, or does not cover the response.</summary>
-    private float[]? Stimulus(NwbSlice slice, NwbSamples response)
+    /// <summary>
+    /// Null if the stimulus does not cover the response. One that starts and ends at zero is off outside its own times.
+    /// </summary>
+    private static float[]? OnTimesOf(Trace response, Trace? stimulus)
     {
-        if (Unit.FactorOf(slice.Series.Unit, Measure.Current) is not { } factor)
+        if (stimulus is not { Values: [float first, ..] and [.., float last] }
+            || (stimulus.Values.Length != response.Values.Length && (stimulus.SampleRateHz * response.SampleRateHz) is null))
         {
             return null;
         }
 
-        NwbSamples stimulus = reader.Read(slice, factor);
-        if (stimulus.Values.Length == response.Values.Length
-            && (stimulus.RateHz is not { } rateHz || SweepSet.IsSameRate(rateHz, response.RateHz ?? rateHz)))
-        {
-            return stimulus.Values;
-        }
-
-        // Each level lasts until the next, and rounding may leave the stimulus a sample short at either end.
-        double first = (response.StartS - stimulus.StartS) * stimulus.RateHz ?? double.NaN;
-        double step = stimulus.RateHz / response.RateHz ?? double.NaN;
-        if (!(stimulus.Values.Length > 0 && first >= -1
-            && first + ((response.Values.Length - 1) * step) <= stimulus.Values.Length + 1))
+        float[] current = Alignment.OnTimesOf(response, stimulus);
+        int start = Array.FindIndex(current, float.IsFinite), end = Array.FindLastIndex(current, float.IsFinite) + 1;
+        bool sharesClock = stimulus.StartMs is null || Alignment.Overlap(response, stimulus);
+        if (start < 0 || (!sharesClock && current != stimulus.Values && (start > 0 || end < current.Length
+            || Alignment.LengthMs(stimulus) > 1.01 * Alignment.LengthMs(response))))
         {
             return null;
         }
 
-        float[] current = new float[response.Values.Length];
-        for (int index = 0; index < current.Length; index++)
+        if (first == 0 && last == 0)
         {
-            current[index] = stimulus.Values[Math.Clamp((int)(first + (index * step) + 1e-3), 0, stimulus.Values.Length - 1)];
+            current.AsSpan(0, start).Clear();
+            current.AsSpan(end).Clear();
         }
 
-        return current;
+        return float.IsFinite(current[0] + current[^1]) || current == stimulus.Values ? current : null;
     }
 }

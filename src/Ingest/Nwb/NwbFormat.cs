@@ -1,3 +1,4 @@
+using RecordingPipeline.Ingest.Arrays;
 using RecordingPipeline.Ingest.Files;
 using RecordingPipeline.Ingest.Hdf5.Access;
 using RecordingPipeline.Ingest.Signals;
@@ -35,11 +36,12 @@ internal sealed class NwbFormat : IRecordingFormat
             [.. (root["acquisition"]?.Children.Prepend(root["acquisition"]!) ?? []).SelectMany(group => group.BrokenLinks)];
         return new FileContents("NWB", cells)
         {
-            Lookup = name => Matching(name, [.. recorded, .. all.Except(recorded)]) is [var first, ..] found
-                ? reader.Of(found.Length == 1 ? first.Name : name, found)
-                : null,
+            Lookup = name => Lookup(name, [.. recorded, .. all.Except(recorded)], root, reader),
+            Outputs = [.. reader.Events()],
             Others = [.. others.GroupBy(series => series.IsVoltageClamp ? series.Type : series.Name)
-                .Select(group => (group.Key, group.First().Unit))],
+                .Select(group => (group.Key, group.First().Unit))
+                .Concat(all.Where(series => series.Electrode is null).Except(recorded)
+                    .Select(series => (series.Name, series.Unit)))],
             NoVm = () => NoVm(file, others),
             Notes =
             [
@@ -59,11 +61,32 @@ internal sealed class NwbFormat : IRecordingFormat
         root["general/intracellular_ephys"]?.Children.FirstOrDefault(node => node.Address == address)?.Name
             ?? "CurrentClampSeries";
 
-    /// <summary>By path or by name. A name that a response shares with its stimulus means the response.</summary>
+    private static Channel? Lookup(string name, NwbSeries[] all, Hdf5Node root, NwbChannels reader)
+    {
+        if (Matching(name, all) is [var first, ..] found)
+        {
+            return reader.Of(found.Length == 1 ? first.Name : name, found);
+        }
+
+        if (SliceNames.Parse(name) is (string series, 2, { Axis: 1 } slice) && Matching(series, all) is [_, ..] sliced
+            && sliced.All(each => SliceNames.Fits(each.Data.Shape, 2, slice)))
+        {
+            return reader.Of(name, sliced, slice.Index);
+        }
+
+        // An electrode in voltage clamp is no listed channel, but its action currents may be the stimuli.
+        NwbSeries[] clamped = [.. all.Where(each => each.Group.Path.StartsWith("/acquisition/", StringComparison.Ordinal)
+            && each.Electrode is not null && SignalNames.Matches(name, ElectrodeName(root, each.Electrode)))];
+        return clamped.Length > 0 && !clamped.Any(each => each.IsCurrentClamp) ? reader.Of(name, clamped) : null;
+    }
+
+    /// <summary>By name, path or listed type. A name that a response shares with its stimulus means the response.</summary>
     private static NwbSeries[] Matching(string name, NwbSeries[] all)
     {
         NwbSeries[] found = [.. all.Where(series => SignalNames.Matches(name, series.Name)
             || SignalNames.Matches(name, series.Group.Path) || SignalNames.Matches(name, series.Data.Path))];
+        NwbSeries[] typed = [.. all.Where(series => series.IsVoltageClamp && series.Type == name)];
+        found = typed.Length > 0 ? typed : found;
         return found.Any(series => series.IsCurrentClamp) ? [.. found.Where(series => series.IsCurrentClamp)] : found;
     }
 
@@ -77,9 +100,10 @@ internal sealed class NwbFormat : IRecordingFormat
             : types;
         NwbSeries? voltage = others.FirstOrDefault(series =>
             NwbChannels.ObjectionTo(series) is null && Unit.FactorOf(series.Unit, Measure.Voltage) is not null);
+        string? name = voltage is { Columns: > 1 } ? $"{voltage.Name}[:,0]" : voltage?.Name;
         return file.Refuse(
             $"The NWB file has no CurrentClampSeries; it holds {what}.",
             "Give a current-clamp recording"
-            + (voltage is null ? "." : $" or, if another series is Vm, name it {Wording.Setting("channel", voltage.Name)}."));
+            + (voltage is null ? "." : $" or, if another series is Vm, name it {Wording.Setting("channel", name!)}."));
     }
 }

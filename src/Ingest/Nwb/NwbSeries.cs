@@ -1,10 +1,11 @@
+using RecordingPipeline.Ingest.Arrays;
 using RecordingPipeline.Ingest.Files;
 using RecordingPipeline.Ingest.Hdf5.Access;
 using RecordingPipeline.Ingest.Signals;
 
 namespace RecordingPipeline.Ingest.Nwb;
 
-/// <summary>A TimeSeries, or one of its subtypes, with one channel of numbers.</summary>
+/// <summary>A TimeSeries, or one of its subtypes, with numbers as its data.</summary>
 internal sealed class NwbSeries(Hdf5Node group, Hdf5Dataset data)
 {
     public Hdf5Node Group { get; } = group;
@@ -21,6 +22,11 @@ internal sealed class NwbSeries(Hdf5Node group, Hdf5Dataset data)
     public string Name => Group.Name;
 
     public string? Unit => Data.Text("unit");
+
+    public long Columns => Data.Shape is [> 1, long columns] ? columns : 1;
+
+    /// <summary>A template's times count from whenever it was played, and not from the file's reference time.</summary>
+    public bool IsTemplate => Group.Path.StartsWith("/stimulus/templates/", StringComparison.Ordinal);
 
     public bool IsZeroCurrent => Type.EndsWith("IZeroClampSeries", StringComparison.Ordinal);
 
@@ -39,8 +45,18 @@ internal sealed class NwbSeries(Hdf5Node group, Hdf5Dataset data)
         (group?.Descendants(node => node["data"] is null) ?? []).Select(Of).OfType<NwbSeries>()
             .OrderBy(series => series.Group.Path, NaturalOrder.Instance);
 
-    public float[] ReadValues(double factor) =>
-        Data.ReadVector<float>(new Scaling(Data.Number("conversion") ?? 1, Data.Number("offset") ?? 0).Times(factor));
+    /// <param name="column">Of a series with several channels, whose first axis is time.</param>
+    public float[] ReadValues(double factor, int? column)
+    {
+        Scaling scaling = StoredScaling.Of(Data);
+        double own = Group.Dataset("channel_conversion")?.ReadNumbers().ElementAtOrDefault(column ?? 0) ?? 1;
+        scaling = (scaling with { Factor = scaling.Factor * own }).Times(factor);
+        return column is { } index ? Data.ReadTraces<float>(0, scaling, new ArraySlice(1, index))[0]
+            : Columns > 1 ? throw Group.File.Source.Refuse(
+                $"{Wording.Quote(Name)} has {Columns} channels.",
+                    $"Name one of them {Wording.Setting("channel", $"{Name}[:,0]")}.")
+            : Data.ReadVector<float>(scaling);
+    }
 
     /// <summary>Null if the series has a rate instead.</summary>
     public double[]? ReadTimestamps()
@@ -50,7 +66,7 @@ internal sealed class NwbSeries(Hdf5Node group, Hdf5Dataset data)
             return null;
         }
 
-        return timestamps.Count == Data.Count
+        return timestamps.Count == Data.Count / Columns
             ? timestamps.ReadVector<double>(Scaling.None)
             : throw Group.File.Source.Damaged($"{Wording.Quote(Group.Path)} has more or fewer timestamps than samples");
     }
@@ -63,23 +79,21 @@ internal sealed class NwbSeries(Hdf5Node group, Hdf5Dataset data)
 }
 
 /// <summary>A run of a series' samples. Without a count, all of them.</summary>
-internal sealed record NwbSlice(NwbSeries Series, int Start = 0, int? Count = null);
-
-/// <summary>Samples at even steps, from a time in seconds after the file's reference time.</summary>
-internal sealed record NwbSamples(float[] Values, double StartS, double? RateHz, bool HasGaps);
+internal sealed record NwbSlice(NwbSeries Series, int Start = 0, int? Count = null, int? Column = null);
 
 /// <summary>Reads slices. It keeps the last series that it cut, since a table may divide one series into many rows.</summary>
 internal sealed class NwbSliceReader(ReadOptions options)
 {
     private (NwbSeries? Series, float[] Values, double[]? Times) last;
 
-    public NwbSamples Read(NwbSlice slice, double factor)
+    /// <summary>The samples on the series' own clock: one trace, or one for each stretch between pauses.</summary>
+    public ChannelData Read(NwbSlice slice, string id, double factor, bool keepWhole)
     {
         NwbSeries series = slice.Series;
         SourceFile file = series.Group.File.Source;
         (_, float[] values, double[]? times) = last.Series == series
             ? last
-            : (series, series.ReadValues(factor), series.ReadTimestamps());
+            : (series, series.ReadValues(factor, slice.Column), series.ReadTimestamps());
         if (slice.Count is { } count && (slice.Start > 0 || count != values.Length))
         {
             last = (series, values, times);
@@ -88,22 +102,22 @@ internal sealed class NwbSliceReader(ReadOptions options)
                 : throw file.Damaged($"a row of its recordings table reaches beyond {Wording.Quote(series.Group.Path)}");
         }
 
-        if (times is null)
+        if (times is null || values.Length == 0)
         {
-            double? rateHz = series.Group.Dataset("starting_time")?.Number("rate") is > 0 and var rate ? rate : null;
-            return new NwbSamples(
-                values, (series.StartingTimeS ?? 0) + (slice.Start / (options.SampleRateHz ?? rateHz) ?? 0), rateHz, false);
+            // An empty series is left out later, so its rate is of no account.
+            double? stated = series.Group.Dataset("starting_time")?.Number("rate");
+            double? rateHz = values.Length == 0 ? 1 : stated > 0 ? stated : null;
+            double startS = (series.StartingTimeS ?? 0) + (slice.Start / (options.SampleRateHz ?? rateHz) ?? 0);
+            return new ChannelData([new Trace(id, values, rateHz) { StartMs = series.IsTemplate ? null : 1000 * startS }]);
         }
 
-        SampleGrid? grid = SampleGrid.Fit(values.Length, index => times[slice.Start + index]);
-        return grid is not null
-            ? new NwbSamples(
-                grid.Place(values),
-                grid.Start,
-                grid.RateHz(Unit.FactorOf(options.TimeUnit, Measure.Time) ?? 1000),
-                grid.GapCount > 0)
-            : options.SampleRateHz is null && values.Length > 0
-                ? throw SampleGrid.Uneven(file, $"{series.Group.Path}/timestamps")
-                : new NwbSamples(values, times.ElementAtOrDefault(slice.Start), options.SampleRateHz ?? 1, false);
+        var stamps = new SampleTimes($"{series.Group.Path}/timestamps", "s", values.Length, index => times[slice.Start + index]);
+        var clock = new SampleClock(file, options, StatedFacts.None, stamps, null);
+        return new ChannelData([.. clock.Arrange(new Trace(id, values, null), keepWhole)
+            .Select(trace => series.IsTemplate ? trace with { StartMs = null } : trace)])
+        {
+            Notes = clock.Notes,
+            OpenTiming = clock.OpenTiming,
+        };
     }
 }

@@ -1,11 +1,12 @@
 using RecordingPipeline.Ingest.Hdf5.Access;
+using RecordingPipeline.Ingest.Signals;
 
 namespace RecordingPipeline.Ingest.Nwb;
 
 /// <summary>A response, and the stimulus that goes with it.</summary>
 internal sealed record NwbSweep(string Id, NwbSlice Response, NwbSlice? Stimulus, string? Protocol)
 {
-    /// <summary>The electrode has stimuli, but nothing shows which one, if any, goes with this response.</summary>
+    /// <summary>The file has stimuli that may go with this response, but nothing shows which one does, if any.</summary>
     public bool IsUnpaired { get; init; }
 }
 
@@ -18,17 +19,33 @@ internal sealed class NwbSweeps
     private readonly ILookup<(ulong?, string), NwbSeries> namedStimuli;
     private readonly ILookup<NwbSeries, NwbSweep> rows;
 
+    /// <summary>The electrodes of currents that no row of the table refers to, with null for one that names none.</summary>
+    private readonly HashSet<ulong?> unclaimed;
+
     public NwbSweeps(Hdf5Node root, IReadOnlyList<NwbSeries> all)
     {
         tables = root["general/intracellular_ephys"];
-        NwbSeries[] played = [.. all.Where(series =>
-            series.IsCurrentStimulus && !series.Group.Path.StartsWith("/stimulus/templates/", StringComparison.Ordinal))];
+        NwbSeries[] currents = [.. all.Where(series => series.IsCurrentStimulus
+            || (series.Group.Path.StartsWith("/stimulus/", StringComparison.Ordinal) && !series.IsVoltageClamp
+                && Unit.FactorOf(series.Unit, Measure.Current) is not null))];
+
+        // Templates stand in for what was played only where nothing else does.
+        HashSet<ulong?> presented = [.. currents.Where(series => !series.IsTemplate).Select(series => series.Electrode)];
+        NwbSeries[] played =
+            [.. currents.Where(
+                series => series.IsCurrentStimulus && !(series.IsTemplate && presented.Contains(series.Electrode)))];
         stimuli = played.ToLookup(series => series.Electrode);
         numberedStimuli = played.ToLookup(series => (series.Electrode, series.SweepNumber));
         namedStimuli = played.Where(series => Numbering(series).Length > 0)
             .ToLookup(series => (series.Electrode, Numbering(series)));
         rows = ReadRows(all.DistinctBy(series => series.Group.Address).ToDictionary(series => series.Group.Address))
             .ToLookup(sweep => sweep.Response.Series);
+        unclaimed = [.. currents.Where(series => !series.IsTemplate || !presented.Contains(series.Electrode))
+            .Except(rows.SelectMany(row => row).Select(sweep => sweep.Stimulus?.Series)).Select(series => series!.Electrode)];
+        if (root["stimulus"]?.Children.Any(group => group.BrokenLinks.Any()) == true)
+        {
+            unclaimed.Add(null);
+        }
     }
 
     /// <summary>In order of sweep number if every series has one, and otherwise as given.</summary>
@@ -42,8 +59,11 @@ internal sealed class NwbSweeps
             [NwbSweep only] => [only with { Id = series.Name }],
             var several =>
                 several.DistinctBy(sweep => sweep.Response).Select(sweep => sweep with { Id = $"{series.Name}.{sweep.Id}" }),
-        })];
+        }).Select(sweep => sweep with { IsUnpaired = sweep.IsUnpaired || (sweep.Stimulus is null && MayHaveStimulus(sweep)) })];
     }
+
+    private bool MayHaveStimulus(NwbSweep sweep) => unclaimed.Contains(null)
+        || (sweep.Response.Series.Electrode is { } electrode ? unclaimed.Contains(electrode) : unclaimed.Count > 0);
 
     private static string Numbering(NwbSeries series) =>
         string.Concat(series.Name.SkipWhile(letter => !char.IsAsciiDigit(letter)).Where(letter => !char.IsLetter(letter)));
@@ -74,6 +94,8 @@ internal sealed class NwbSweeps
     private IEnumerable<NwbSweep> ReadRows(Dictionary<ulong, NwbSeries> byAddress)
     {
         NwbSlice?[] responses = Slices("responses/response", byAddress), stimulusOf = Slices("stimuli/stimulus", byAddress);
+        NwbSlice?[] templateOf = Slices("stimuli/stimulus_template", byAddress);
+        double[] counts = tables?.Dataset("intracellular_recordings/stimuli/stimulus")?.ReadMemberNumbers("count") ?? [];
         Dictionary<int, int> simultaneous = Parents("simultaneous_recordings", "recordings");
         Dictionary<int, int> sequential = Parents("sequential_recordings", "simultaneous_recordings");
         Dictionary<int, int> repetitions = Parents("repetitions", "sequential_recordings");
@@ -85,9 +107,16 @@ internal sealed class NwbSweeps
             int sequence = sequential.GetValueOrDefault(simultaneous.GetValueOrDefault(row, -1), -1);
             int condition = conditions.GetValueOrDefault(repetitions.GetValueOrDefault(sequence, -1), -1);
             string? protocol = ProtocolOf(response!.Series) ?? Meaningful(types.ElementAtOrDefault(sequence));
+
+            // A row without a template refers to its stimulus or its response in that column.
+            NwbSlice? stimulus = stimulusOf.ElementAtOrDefault(row)
+                ?? (templateOf.ElementAtOrDefault(row) is { } template && template.Series != response.Series ? template : null);
             yield return new NwbSweep(
-                $"{row}", response, stimulusOf.ElementAtOrDefault(row),
-                conditionsDiffer && condition >= 0 ? $"{protocol} (condition {condition})".TrimStart() : protocol);
+                $"{row}", response, stimulus,
+                conditionsDiffer && condition >= 0 ? $"{protocol} (condition {condition})".TrimStart() : protocol)
+            {
+                IsUnpaired = stimulus is null && row < counts.Length && counts[row] > 0,
+            };
         }
     }
 

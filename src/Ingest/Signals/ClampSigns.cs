@@ -8,7 +8,7 @@ namespace RecordingPipeline.Ingest.Signals;
 /// </summary>
 internal static class ClampSigns
 {
-    private const double BlockMs = 2;
+    private const double BlockMs = 2, ShortestBlockMs = 0.5;
     private const float SmallestJumpMv = 4;
     private const float SmallestCurrentStep = 8;
     private const float FlatMv = 0.1f;
@@ -37,7 +37,10 @@ internal static class ClampSigns
 
     private static float[] BlockMeans(float[] values, double sampleRateHz)
     {
-        int size = Math.Clamp((int)(BlockMs * sampleRateHz / 1000), 1, 1_000_000);
+        // The test pulse of a short sweep lasts a few milliseconds, and needs shorter blocks to be seen.
+        double samplesPerMs = sampleRateHz / 1000;
+        double samples = Math.Min(BlockMs * samplesPerMs, Math.Max(ShortestBlockMs * samplesPerMs, values.Length / 40));
+        int size = Math.Clamp((int)samples, 1, 1_000_000);
         float[] means = new float[values.Length / size];
         for (int block = 0; block < means.Length; block++)
         {

@@ -9,6 +9,9 @@ internal sealed record FileContents(string Format, IReadOnlyList<Channel> Channe
     /// <summary>Signals that are never chosen, as Vm or as its current, unless a setting names them.</summary>
     public IReadOnlyList<(string Name, string? Unit)> Others { get; init; } = [];
 
+    /// <summary>What the protocol played, and events without samples. A setting can name one as a trigger or stimulus.</summary>
+    public IReadOnlyList<Channel> Outputs { get; init; } = [];
+
     /// <summary>The format's own words for a file in which no channel qualifies.</summary>
     public Func<RecordingException>? NoVm { get; init; }
 
@@ -26,23 +29,40 @@ internal sealed record Channel(string Name, string? Unit, Func<double, ChannelDa
     /// <summary>What the file's own metadata say that this is instead of Vm, as a phrase to follow "is".</summary>
     public string? Objection { get; init; }
 
+    /// <summary>The sheet or series that it belongs to, in a file of several. Its current comes from the same one.</summary>
+    public string? Part { get; init; }
+
+    /// <summary>For a channel of events instead of samples, their times on the file's clock.</summary>
+    public Func<IEnumerable<double>>? ReadEventsMs { get; private init; }
+
     public Unit? ParsedUnit => Signals.Unit.Parse(Unit);
+
+    public static Channel OfEvents(string name, Func<IEnumerable<double>> readMs) =>
+        new(name, null, _ => new ChannelData([])) { ReadEventsMs = readMs, Objection = "a list of events" };
 }
 
 internal sealed record ChannelData(IReadOnlyList<Trace> Traces)
 {
     public IReadOnlyList<Note> Notes { get; init; } = [];
 
-    /// <summary>The file has sample times or an interval, so the rate is unknown only for want of their unit.</summary>
-    public bool LacksTimeUnit { get; init; }
+    public OpenTiming? OpenTiming { get; init; }
 
-    /// <summary>Trials that the file marks in its only trace.</summary>
+    /// <summary>For an output: nothing but the clock says which sweeps its traces were played in.</summary>
+    public bool NeedsClock { get; init; }
+
+    /// <summary>The protocol's outputs that do not drive this cell, among which there may be stimuli.</summary>
+    public IEnumerable<Channel> OtherOutputs { get; init; } = [];
+
+    /// <summary>Trials that the file marks in its only series, from the start of the first trace.</summary>
     public IReadOnlyList<TrialSpan> MarkedTrials { get; init; } = [];
 }
 
 /// <summary>One sweep of one channel. Beside its values it carries what <see cref="Sweep"/> does.</summary>
 internal sealed record Trace(string Id, float[] Values, double? SampleRateHz)
 {
+    /// <summary>The time of the first sample on the file's clock, where it has one.</summary>
+    public double? StartMs { get; init; }
+
     public float[]? CurrentPa { get; init; }
 
     public bool IsCurrentRecorded { get; init; }
@@ -74,6 +94,13 @@ internal sealed record Trace(string Id, float[] Values, double? SampleRateHz)
     /// <summary>Changes the time axis of the values and of a current that varies.</summary>
     public Trace Transform(Func<float[], float[]> change) =>
         this with { Values = change(Values), CurrentPa = CurrentPa is { Length: > 1 } ? change(CurrentPa) : CurrentPa };
+
+    /// <summary>The same after some missing samples.</summary>
+    public Trace Delayed(int samples) => samples == 0 ? this : this with
+    {
+        Values = [.. Enumerable.Repeat(float.NaN, samples), .. Values],
+        StartMs = StartMs - (samples * 1000 / SampleRateHz),
+    };
 
     /// <summary>A run of samples, with the stimuli that fall in it. The rate must be known.</summary>
     public Trace Cut(int start, int count)

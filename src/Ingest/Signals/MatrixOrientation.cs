@@ -26,14 +26,18 @@ internal static class MatrixOrientation
             return longer;
         }
 
+        string likely = along < across ? $"{longer}" : $"{1 - longer}";
         throw new RecordingException(
             file.Path,
             $"{Wording.Quote(name)} is a matrix of {rows} x {columns}, and nothing shows along which axis time runs.",
-            $"Give 1 if each row is a sweep and 0 if each column is {Wording.Setting("time_axis", "1")}.")
+            $"Give 1 if each row is a sweep and 0 if each column is {Wording.Setting("time_axis", likely)}.")
         {
-            MissingSettings = [("time_axis", along < across ? $"{longer}" : $"{1 - longer}")],
+            MissingSettings = [("time_axis", likely)],
         };
     }
+
+    /// <summary>Whether these are traces in time: neighbours along them are much more alike than neighbours across.</summary>
+    public static bool AreSmooth(float[][] traces) => Roughness(traces) is var (along, across) && across > 2 * along;
 
     private static (double Along, double Across) Roughness(float[][] traces)
     {

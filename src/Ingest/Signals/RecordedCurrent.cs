@@ -20,7 +20,8 @@ internal sealed class RecordedCurrent
         channels = options.CurrentChannel switch
         {
             null => [.. contents.Channels.Where(
-                channel => ChannelChoice.IsCurrent(channel) && choice.ObjectionTo(channel) is not null)],
+                channel => ChannelChoice.IsCurrent(channel)
+                    && choice.ObjectionTo(channel) is not null && channel.Part == choice.Part)],
             "none" => [],
             string name => [choice.Find(name, "current_channel")],
         };
@@ -42,9 +43,16 @@ internal sealed class RecordedCurrent
         return reversals > 4 + (count / 20);
     }
 
+    /// <summary>Sweeps that differ show noise. A waveform that repeats exactly is a command, however irregular.</summary>
+    public static bool WereRecorded(float[][] currents) =>
+        currents.Any(IsNoisy) && !(currents.Length > 1 && currents[0].AsSpan().SequenceEqual(currents[1]));
+
     /// <summary>What shows that the voltage was clamped, as a phrase to follow "is". Null if nothing does.</summary>
     public string? ClampEvidence(IReadOnlyList<Trace> traces) =>
-        channels.Length > 0 && ClampSigns.IsClamped(traces, () => Matching(traces))
+        (channels.Length > 0
+            ? ClampSigns.IsClamped(traces, () => Matching(traces))
+            : traces.All(trace => trace.IsCurrentRecorded)
+                && ClampSigns.IsClamped(traces, () => [.. traces.Select(trace => trace with { Values = trace.CurrentPa! })]))
             ? "a voltage clamp command: it stays flat or jumps between flat levels, beside a recorded current"
             : null;
 
@@ -68,9 +76,7 @@ internal sealed class RecordedCurrent
             return traces;
         }
 
-        // Sweeps that differ show noise. A waveform that repeats exactly is a command, however irregular.
-        bool isNoisy = currents.Any(current => IsNoisy(current.Values))
-            && !(currents.Count > 1 && currents[0].Values.AsSpan().SequenceEqual(currents[1].Values));
+        bool isNoisy = WereRecorded([.. currents.Select(current => current.Values)]);
         if (isNoisy)
         {
             notes.Add($"The injected current is the recorded channel {name}, noise included, not a command. "
@@ -81,7 +87,7 @@ internal sealed class RecordedCurrent
             trace with { CurrentPa = current.Values, IsCurrentRecorded = isNoisy, HasUnreadableCommand = false })];
     }
 
-    private IReadOnlyList<Trace>? Matching(IReadOnlyList<Trace> traces)
+    private Trace[]? Matching(IReadOnlyList<Trace> traces)
     {
         if (Factor is not { } factor)
         {
@@ -89,11 +95,18 @@ internal sealed class RecordedCurrent
         }
 
         recorded ??= channels[0].Read(factor).Traces;
-        IReadOnlyList<Trace> currents = recorded.Count == 1 ? [.. traces.Select(_ => recorded[0])] : recorded;
-        return currents.Count == traces.Count
-            && traces.Zip(currents).All(pair => pair.First.Values.Length == pair.Second.Values.Length)
-            ? currents
-            : null;
+        if (Alignment.Partners(traces, recorded) is not { } partners)
+        {
+            return null;
+        }
+
+        Trace[] currents = [.. traces.Zip(partners, (trace, partner) => partner with
+        {
+            Values = Alignment.Overlap(trace, partner) && options.SampleRateHz is null
+                ? Alignment.OnTimesOf(trace, partner)
+                : partner.Values,
+        })];
+        return traces.Zip(currents).All(pair => pair.First.Values.Length == pair.Second.Values.Length) ? currents : null;
     }
 
     private IReadOnlyList<Trace> WithoutCurrent(IReadOnlyList<Trace> traces)

@@ -29,19 +29,25 @@ internal sealed class RecordingBuilder
         {
             throw file.Refuse(
                 $"{ChannelChoice.Describe(channel)} is {objection}, not a membrane potential.",
-                "Name another channel or, if the label is wrong, give unit and scale (--set unit=mV --set scale=0.05).");
+                $"Name another channel. If the label is wrong, {ChannelChoice.Relabelling}.");
         }
 
         ChannelData data = channel.Read((factor ?? 1) * (options.Scale ?? 1));
         Levels levels = Levels.Of(data.Traces);
-        RequireFacts(channel, data, factor is not null, levels);
+        if (double.IsNaN(levels.Median))
+        {
+            throw file.Refuse(
+                $"{ChannelChoice.Describe(channel)} holds no samples.", "Name another channel, or check the export.");
+        }
+
+        MissingFacts.Require(file, options, channel, data, factor is null ? levels : null);
         notes.AddRange(data.Notes);
         NoteOverrides(channel, data);
 
         IReadOnlyList<Trace> traces =
             [.. data.Traces.Select(trace => trace with { SampleRateHz = options.SampleRateHz ?? trace.SampleRateHz })];
         var current = new RecordedCurrent(file, contents, choice, options, notes);
-        objection ??= channel.IsDeclaredVm ? null : current.ClampEvidence(traces);
+        objection ??= channel.IsDeclaredVm ? null : current.ClampEvidence(traces) ?? CounterEvidence(traces);
         RecordingException? doubt = Doubt(channel, objection, levels, factor!.Value);
         WarnOfStrangers(traces, levels);
         if (!channel.IsDeclaredVm && traces.Count > 1)
@@ -49,9 +55,17 @@ internal sealed class RecordingBuilder
             WarnOfSteppingSweeps(traces);
         }
 
-        traces = new TrialCutter(file, options.Trials, choice, notes).Cut(current.AddTo(traces), data.MarkedTrials);
+        SweepSet.CheckRates(file.Path, traces);
+        traces = new StimulusFinder(file, options, choice, notes).AddTo(current.AddTo(traces), channel, data);
+        traces = new TrialCutter(file, options, choice, notes).Cut(traces, data.MarkedTrials);
         return (SweepSet.ToRecording(file.Path, contents.Format, channel.Name, traces, notes), doubt);
     }
+
+    private static string? CounterEvidence(IReadOnlyList<Trace> traces) =>
+        traces.All(
+            trace => trace.Values is [>= 0, _, _, _, ..] values && SampleGrid.LooksLikeTimes(values.Length, at => values[at]))
+            ? "a clock or a counter: it starts from zero or above and only rises"
+            : null;
 
     private void CheckOptions()
     {
@@ -68,42 +82,6 @@ internal sealed class RecordingBuilder
         if (options.Scale is { } scale && (scale == 0 || !double.IsFinite(scale)))
         {
             throw file.Refuse($"The scale is {Wording.Number(scale)}.", "Set scale to a finite number other than 0.");
-        }
-    }
-
-    /// <summary>Asks for everything that is missing in one message.</summary>
-    private void RequireFacts(Channel channel, ChannelData data, bool hasUnit, Levels levels)
-    {
-        if (double.IsNaN(levels.Median))
-        {
-            throw file.Refuse(
-                $"{ChannelChoice.Describe(channel)} holds no samples.", "Name another channel, or check the export.");
-        }
-
-        List<(string Key, string? Suggestion, string What, string Example)> missing = [];
-        if (!hasUnit)
-        {
-            missing.Add(("unit", levels.LikelyUnit, $"the unit of {Wording.Quote(channel.Name)}", levels.LikelyUnit ?? "mV"));
-        }
-
-        if (options.SampleRateHz is null && data.Traces.Any(trace => trace.SampleRateHz is null))
-        {
-            missing.Add(data.LacksTimeUnit
-                ? ("time_unit", null, "the unit of its times", "s")
-                : ("sample_rate", null, "the sample rate", "10kHz"));
-        }
-
-        if (missing.Count > 0)
-        {
-            string hint = hasUnit ? "" : $"; the values run from {levels}, "
-                + (levels.LikelyUnit is { } unit ? $"which suggests {unit}" : "which is no membrane potential in V, mV or uV");
-            throw new RecordingException(
-                file.Path,
-                $"The file does not state {string.Join(" or ", missing.Select(fact => fact.What))}{hint}.",
-                $"Give {string.Join(" and ", missing.Select(fact => $"{fact.Key} {Wording.Setting(fact.Key, fact.Example)}"))}.")
-            {
-                MissingSettings = [.. missing.Select(fact => (fact.Key, fact.Suggestion))],
-            };
         }
     }
 
@@ -169,7 +147,7 @@ internal sealed class RecordingBuilder
         {
             string? likely = levels.Times(1 / factor).LikelyUnit;
             string fix = likely is null
-                ? $"If the gain was wrong, give the factor that corrects it {Wording.Setting("scale", "0.1")}"
+                ? $"If the gain was wrong, give the true factor that corrects it {Wording.Setting("scale", "0.1")}"
                 : $"The stored numbers look like {likely}; if they are, say so {Wording.Setting("unit", likely)}";
             doubt = new RecordingException(
                 file.Path,

@@ -12,6 +12,12 @@ internal static partial class SignalNames
 
     public static bool IsCurrent(string name) => CurrentName().IsMatch(Stem(name));
 
+    /// <summary>Watches a light, an actuator or the bath.</summary>
+    public static bool IsMonitor(string name) => MonitorName().IsMatch(Stem(name));
+
+    /// <summary>Drives an instrument other than a stimulator.</summary>
+    public static bool IsEquipment(string name) => EquipmentName().IsMatch(Stem(name));
+
     public static bool IsTime(string name) => TimeName().IsMatch(Stem(name));
 
     public static bool IsTrial(string name) => TrialName().IsMatch(Stem(name));
@@ -110,6 +116,12 @@ internal static partial class SignalNames
 
     [GeneratedRegex(@"(?<![a-z])(mean|average|avg|median|sd|std|sem)(?![a-z])", Options)]
     private static partial Regex SummaryName();
+
+    [GeneratedRegex(@"(?<![a-z])(led|light|laser|photo|diode|pmt|piez+o|puff|temp(erature)?(?![a-z])|shutter)", Options)]
+    private static partial Regex MonitorName();
+
+    [GeneratedRegex("scope|shutter|camera|frame|sync|clock|valve|perfusion", Options)]
+    private static partial Regex EquipmentName();
 
     private const RegexOptions Options = RegexOptions.IgnoreCase | RegexOptions.CultureInvariant;
 }

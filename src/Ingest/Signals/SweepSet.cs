@@ -21,7 +21,7 @@ internal static class SweepSet
 
         SizeLimits.Check(
             path, traces.Count, traces.Max(trace => trace.Values.Length), traces.Sum(trace => (long)trace.Values.Length));
-        double rateHz = CommonRate(path, traces, notes);
+        double rateHz = CommonRate(traces, notes);
         var currents = new CurrentPool();
         var uses = new Dictionary<string, int>();
         List<Sweep> sweeps = [];
@@ -47,7 +47,7 @@ internal static class SweepSet
         };
     }
 
-    private static double CommonRate(string path, IReadOnlyList<Trace> traces, List<Note> notes)
+    public static void CheckRates(string path, IReadOnlyList<Trace> traces)
     {
         foreach (double rateHz in traces.Select(trace => trace.SampleRateHz!.Value)
             .Where(rateHz => rateHz is not (>= 0.01 and <= 1e8)))
@@ -56,7 +56,10 @@ internal static class SweepSet
                 path, $"The sample rate is {Wording.Number(rateHz)} Hz.",
                 $"Give the true one {Wording.Setting("sample_rate", "10kHz")}.");
         }
+    }
 
+    private static double CommonRate(IReadOnlyList<Trace> traces, List<Note> notes)
+    {
         double lowestHz = traces.Min(trace => trace.SampleRateHz!.Value);
         string[] faster = [.. traces.Where(trace => !IsSameRate(trace.SampleRateHz!.Value, lowestHz)).Select(trace => trace.Id)];
         if (faster.Length > 0)

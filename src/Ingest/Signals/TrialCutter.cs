@@ -5,24 +5,27 @@ namespace RecordingPipeline.Ingest.Signals;
 /// <summary>
 /// Cuts continuous traces into trials: at given times, at a period, at trigger pulses or as the file marks them.
 /// </summary>
-internal sealed class TrialCutter(SourceFile file, TrialOptions options, ChannelChoice choice, List<Note> notes)
+internal sealed class TrialCutter(SourceFile file, ReadOptions readOptions, ChannelChoice choice, List<Note> notes)
 {
+    private readonly TrialOptions options = readOptions.Trials;
+
     public IReadOnlyList<Trace> Cut(IReadOnlyList<Trace> traces, IReadOnlyList<TrialSpan> marked)
     {
         CheckOptions();
-        bool hasOnsets = options.StartsMs is not null || options.PeriodMs is not null || options.TriggerChannel is not null;
+        bool hasOnsets = options.HasOnsets;
         if (!hasOnsets && (!options.FromFile || marked.Count == 0))
         {
             return traces;
         }
 
-        IReadOnlyList<Trace>? triggers = options.TriggerChannel is null ? null : ReadTrigger(options.TriggerChannel, traces);
+        double[][]? triggers = options.TriggerChannel is null ? null : new EventTimes(file, readOptions).Within(
+            traces, choice.Find(options.TriggerChannel, "trials.trigger"), lines => [.. lines.Select(PulseOnsets)]);
         List<Trace> trials = [];
         List<string> incomplete = [];
         foreach ((int index, Trace trace) in traces.Index())
         {
-            IReadOnlyList<TrialSpan> spans = hasOnsets ? Spans(trace, Onsets(trace, triggers?[index])) : marked;
-            string prefix = traces.Count > 1 ? $"{trace.Id}." : "";
+            TrialSpan[] spans = hasOnsets ? Spans(trace, Onsets(trace, triggers?[index])) : Marked(marked, traces, index);
+            string prefix = traces.Count > 1 && hasOnsets ? $"{trace.Id}." : "";
             trials.AddRange(Slice(trace, [.. spans.Select(span => span with { Id = prefix + span.Id })], incomplete));
         }
 
@@ -30,7 +33,9 @@ internal sealed class TrialCutter(SourceFile file, TrialOptions options, Channel
         {
             throw file.Refuse(
                 incomplete.Count > 0 ? "No trial lies wholly inside the recording." : "No trial onset was found.",
-                "Check the times, duration and trigger level under the setting trials.");
+                hasOnsets
+                    ? "Check the times, duration and trigger level under the setting trials."
+                    : $"Leave the file's table of trials aside {Wording.Setting("trials.from_file", "false")}.");
         }
 
         notes.Add(hasOnsets
@@ -55,21 +60,31 @@ internal sealed class TrialCutter(SourceFile file, TrialOptions options, Channel
         }
     }
 
-    private IReadOnlyList<Trace> ReadTrigger(string name, IReadOnlyList<Trace> traces)
+    /// <summary>The file's trials that start in one stretch of a series with pauses, counted from that stretch.</summary>
+    private static TrialSpan[] Marked(IReadOnlyList<TrialSpan> marked, IReadOnlyList<Trace> traces, int index)
     {
-        IReadOnlyList<Trace> triggers = choice.Find(name, "trials.trigger").Read(1).Traces;
-        return triggers.Count == traces.Count ? triggers : throw file.Refuse(
-            $"The trigger channel {Wording.Quote(name)} has {triggers.Count} sweeps and Vm has {traces.Count}.",
-            "Name a channel that was recorded with Vm in trials.trigger.");
+        double graceMs = 500 / traces[index].SampleRateHz!.Value;
+        double startMs = traces[index].StartMs - traces[0].StartMs ?? 0;
+        double nextMs = traces.ElementAtOrDefault(index + 1)?.StartMs - traces[0].StartMs ?? double.PositiveInfinity;
+        return [.. marked.Where(span => (index == 0 || span.StartMs >= startMs - graceMs) && span.StartMs < nextMs - graceMs)
+            .Select(span => span with { StartMs = span.StartMs - startMs })];
     }
 
-    private double[] Onsets(Trace trace, Trace? trigger)
+    private double[] Onsets(Trace trace, double[]? triggersMs)
     {
-        if (trigger is not null)
+        if (triggersMs is not null)
         {
-            double rateHz = trigger.Values.Length == trace.Values.Length ? trace.SampleRateHz!.Value
-                : trigger.SampleRateHz ?? trace.SampleRateHz!.Value;
-            return [.. PulseOnsets(trigger, rateHz)];
+            // Pulses within a trial's given duration are part of its train.
+            List<double> onsetsMs = [];
+            foreach (double timeMs in triggersMs)
+            {
+                if (onsetsMs.Count == 0 || timeMs >= onsetsMs[^1] + (options.DurationMs ?? 0) - (500 / trace.SampleRateHz))
+                {
+                    onsetsMs.Add(timeMs);
+                }
+            }
+
+            return [.. onsetsMs];
         }
 
         if (options.PeriodMs is not { } periodMs)
@@ -82,45 +97,34 @@ internal sealed class TrialCutter(SourceFile file, TrialOptions options, Channel
         return [.. Enumerable.Range(0, (int)count).Select(index => options.FirstMs + (index * periodMs))];
     }
 
-    /// <summary>
-    /// Pulses may go either way from the baseline. Those within a trial's given duration are part of its train.
-    /// </summary>
-    private IEnumerable<double> PulseOnsets(Trace trigger, double rateHz)
+    /// <summary>Pulses may go either way from the baseline. A line that holds nothing but noise has none.</summary>
+    private int[] PulseOnsets(Trace trigger)
     {
         float[] values = trigger.Values;
-        if (values.Length == 0)
+        (double low, double high) = Levels.Extremes(values);
+        (double baseline, double noise) = Pulses.RestOf(values);
+        double peak = high - baseline >= baseline - low ? high : low, level = options.TriggerLevel ?? ((baseline + peak) / 2);
+        if (options.TriggerLevel is null && RecordedCurrent.IsNoisy(values)
+            && !Pulses.StandsOut(Math.Abs(peak - baseline), noise))
         {
-            yield break;
+            return [];
         }
 
-        (double low, double high) = Levels.Extremes(values);
-        double baseline = BaselineOf(values);
-        double level = options.TriggerLevel ?? ((baseline + (high - baseline >= baseline - low ? high : low)) / 2);
+        List<int> onsets = [];
         bool armed = false;
-        double readyMs = double.NegativeInfinity;
         for (int index = 0; index < values.Length; index++)
         {
             // A pulse must fall halfway back before the next counts, so that noise on an edge makes one onset.
-            double height = (values[index] - baseline) / (level - baseline), timeMs = index * 1000 / rateHz;
-            if (armed && height >= 1 && timeMs >= readyMs)
+            double height = (values[index] - baseline) / (level - baseline);
+            if (armed && height >= 1)
             {
-                readyMs = timeMs + (options.DurationMs ?? 0) - (500 / rateHz);
-                yield return timeMs;
+                onsets.Add(index);
             }
 
             armed = height < 0.5 || (armed && !(height >= 1));
         }
-    }
 
-    /// <summary>
-    /// A line that is high half the time has its median at either level, so a low quantile decides for the lower.
-    /// </summary>
-    private static double BaselineOf(float[] values)
-    {
-        int spacing = Math.Max(1, values.Length / 10_007);
-        float[] sorted = [.. Enumerable.Range(0, values.Length / spacing).Select(index => values[index * spacing])
-            .Where(float.IsFinite).Order()];
-        return sorted.Length == 0 ? double.NaN : sorted[sorted.Length * 2 / 5];
+        return [.. onsets];
     }
 
     private TrialSpan[] Spans(Trace trace, double[] onsetsMs)
@@ -159,5 +163,5 @@ internal sealed class TrialCutter(SourceFile file, TrialOptions options, Channel
         return [.. slices.Select(slice => trace.Cut(slice.Start, slice.Count) with { Id = slice.Id })];
     }
 
-    private static double LengthMs(Trace trace) => trace.Values.Length * 1000.0 / trace.SampleRateHz!.Value;
+    private static double LengthMs(Trace trace) => Alignment.LengthMs(trace)!.Value;
 }

@@ -34,7 +34,7 @@ internal readonly record struct Unit(Measure Measure, double Factor)
     {
         string symbol = text?.Trim().Trim('\0', '(', ')', '[', ']', ' ') ?? "";
         string name = symbol.ToLowerInvariant();
-        if (name is "" or "?" or "unknown" or "none" or "n/a" or "a.u." or "au" or "counts" or "raw")
+        if (name is "" or "?" or "??" or "unknown" or "none" or "n/a" or "a.u." or "au" or "counts" or "raw")
         {
             return null;
         }

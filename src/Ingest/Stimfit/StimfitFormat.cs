@@ -47,7 +47,10 @@ internal sealed class StimfitFormat : IRecordingFormat
             return new Trace(section.Name, Part(section, "data").ReadVector<float>(new Scaling(factor)), 1000 / intervalMs);
         })])
         {
-            LacksTimeUnit = true,
+            OpenTiming = new OpenTiming
+            {
+                Step = sections.Select(section => Part(section, "description").ReadMemberNumbers("dt")[0]).FirstOrDefault(),
+            },
         };
     }
 }

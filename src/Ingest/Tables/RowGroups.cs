@@ -8,12 +8,22 @@ namespace RecordingPipeline.Ingest.Tables;
 /// <param name="Scattered">The rows, if they are not <paramref name="Count"/> in a row from <paramref name="First"/>.</param>
 internal sealed record RowGroup(string? Id, int First, int Count, int[]? Scattered = null)
 {
-    public SampleGrid? Grid { get; init; }
+    public SampleTimes? Times { get; init; }
+
+    /// <summary>How many earlier trials have the same number, with nothing to tell them apart.</summary>
+    public int Round { get; init; }
+
+    public SampleGrid? Grid => Times?.Grid;
 
     /// <summary>Samples by which this trial starts later than the others.</summary>
     public int Lead { get; init; }
 
     public int Row(int index) => Scattered is null ? First + index : Scattered[index];
+
+    public IEnumerable<int> Rows => Enumerable.Range(0, Count).Select(Row);
+
+    public RowGroup Part(int start, int end) =>
+        this with { First = First + start, Count = end - start, Scattered = Scattered?[start..end] };
 
     public float[] Read(Column column, double factor)
     {
@@ -23,18 +33,55 @@ internal sealed record RowGroup(string? Id, int First, int Count, int[]? Scatter
             values[index] = (float)(column.Values[Row(index)] * factor);
         }
 
-        return Grid?.Place(values, Lead) ?? values;
+        return values;
     }
 }
 
 /// <summary>Divides a table's rows into trials, by its trial column or where its time starts again.</summary>
 internal static class RowGroups
 {
-    public static List<RowGroup> Of(SourceFile file, int rowCount, Column? trial, Column? time)
+    /// <summary>Without times, a trial's number that comes back after this many rows of others is a new trial.</summary>
+    private const int FewestSamples = 16;
+
+    public static List<RowGroup> Of(SourceFile file, int rowCount, Column? trial, Column? protocol, Column? time)
     {
-        List<RowGroup> groups = trial is not null ? ByTrial(file, trial) : ByRestart(rowCount, time);
+        List<RowGroup> groups = trial is null
+            ? Numbered(ByRestart(new RowGroup(null, 0, rowCount), time))
+            : Separated(ByTrial(file, trial), protocol, time);
         file.CheckSize(groups.Count, 1);
-        return time is null ? groups : Align([.. groups.Select(group => WithGrid(group, time))]);
+        return time is null ? groups : Align([.. groups.Select(group => WithTimes(group, time))]);
+    }
+
+    private static List<RowGroup> Numbered(List<RowGroup> groups) =>
+        groups.Count == 1 ? groups : [.. groups.Select((group, index) => group with { Id = $"{index + 1}" })];
+
+    /// <summary>Divides trials that share a number, because the numbers start again with each protocol or block.</summary>
+    private static List<RowGroup> Separated(List<RowGroup> trials, Column? protocol, Column? time)
+    {
+        if (protocol is not null && trials.Any(trial => MixesProtocols(trial, protocol, time)))
+        {
+            trials = [.. trials
+                .SelectMany(trial => trial.Rows.GroupBy(row => protocol.Values[row], (key, rows) =>
+                    (Key: key, Group: new RowGroup($"{protocol.LabelOf(key)}.{trial.Id}", 0, rows.Count(), [.. rows]))))
+                .OrderBy(part => part.Key).Select(part => part.Group)];
+        }
+
+        return [.. trials
+            .SelectMany(trial => (time is null ? ByRun(trial) : ByRestart(trial, time))
+                .Select((part, round) => part with { Round = round }))
+            .OrderBy(part => part.Round)];
+    }
+
+    /// <summary>A label that changes while the rows and their times run on marks a phase of one trial.</summary>
+    private static bool MixesProtocols(RowGroup trial, Column protocol, Column? time) => Enumerable.Range(1, trial.Count - 1)
+        .Select(index => (Before: trial.Row(index - 1), Row: trial.Row(index)))
+        .Any(pair => !protocol.Values[pair.Before].Equals(protocol.Values[pair.Row])
+            && (pair.Row != pair.Before + 1 || !(time?.Values[pair.Row] > time?.Values[pair.Before])));
+
+    private static List<RowGroup> ByRun(RowGroup group)
+    {
+        List<RowGroup> runs = SplitWhere(group, index => group.Row(index) != group.Row(index - 1) + 1);
+        return runs.All(run => run.Count >= FewestSamples) ? runs : [group];
     }
 
     private static List<RowGroup> ByTrial(SourceFile file, Column trial)
@@ -69,35 +116,32 @@ internal static class RowGroups
         return [.. groups.OrderBy(group => group.Id!, NaturalOrder.Instance)];
     }
 
-    private static List<RowGroup> ByRestart(int rowCount, Column? time)
-    {
-        List<int> starts = [0];
-        for (int row = 1; time is not null && row < rowCount; row++)
-        {
-            if (time.Values[row] == time.Values[0] && time.Values[row] < time.Values[row - 1])
-            {
-                starts.Add(row);
-            }
-        }
+    private static List<RowGroup> ByRestart(RowGroup group, Column? time) => time is null ? [group] : SplitWhere(
+        group, index => time.Values[group.Row(index)] is var now
+            && now == time.Values[group.Row(0)] && now < time.Values[group.Row(index - 1)]);
 
-        return [.. starts.Select((first, index) => new RowGroup(
-            starts.Count > 1 ? $"{index + 1}" : null, first, (index + 1 < starts.Count ? starts[index + 1] : rowCount) - first))];
+    private static List<RowGroup> SplitWhere(RowGroup group, Func<int, bool> startsAnew)
+    {
+        int[] starts = [0, .. Enumerable.Range(1, group.Count - 1).Where(startsAnew)];
+        return starts.Length == 1 ? [group] : [.. starts.Zip(starts.Skip(1).Append(group.Count), group.Part)];
     }
 
-    private static RowGroup WithGrid(RowGroup group, Column time)
+    private static RowGroup WithTimes(RowGroup group, Column time)
     {
-        if (Fit(group) is { } grid)
+        RowGroup timed = Timed(group);
+        if (timed.Grid is not null || group.Count < 2)
         {
-            return group with { Grid = grid };
+            return timed;
         }
 
-        // Rows may have been sorted by something else, and rows without a time are no samples.
-        int[] rows = [.. Enumerable.Range(0, group.Count).Select(group.Row).Where(row => !double.IsNaN(time.Values[row]))
-            .OrderBy(row => time.Values[row])];
-        RowGroup sorted = group with { Scattered = rows, Count = rows.Length };
-        return Fit(sorted) is { } sortedGrid ? sorted with { Grid = sortedGrid } : group;
+        // Rows may have been sorted by something else, and rows without a time are no samples. Sorting uneven times could
+        // interleave sweeps, so they keep their order.
+        int[] rows = [.. group.Rows.Where(row => !double.IsNaN(time.Values[row]))];
+        RowGroup sorted = Timed(group with { Scattered = [.. rows.OrderBy(row => time.Values[row])], Count = rows.Length });
+        return sorted.Grid is not null ? sorted : Timed(group with { Scattered = rows, Count = rows.Length });
 
-        SampleGrid? Fit(RowGroup rows) => SampleGrid.Fit(rows.Count, index => time.Values[rows.Row(index)]);
+        RowGroup Timed(RowGroup rows) =>
+            rows with { Times = new SampleTimes(time.Name, time.Unit, rows.Count, index => time.Values[rows.Row(index)]) };
     }
 
     /// <summary>
@@ -111,8 +155,9 @@ internal static class RowGroups
         }
 
         SampleGrid earliest = groups.MinBy(group => group.Grid!.Start)!.Grid!;
+        double samples = Math.Min(earliest.Length, 2.0 * groups.Max(group => group.Count));
         return groups.All(
-            group => group.Grid!.Start - earliest.Start < Math.Min(earliest.Step, group.Grid.Step) * earliest.Length / 2)
+            group => group.Grid!.Start - earliest.Start < Math.Min(earliest.Step, group.Grid.Step) * samples / 2)
             ? [.. groups.Select(
                 group => group with { Lead = (int)Math.Round((group.Grid!.Start - earliest.Start) / group.Grid.Step) })]
             : groups;

@@ -27,6 +27,12 @@ internal sealed class Column(string name, string? unit, bool keepDoubles)
 
     public bool HasLabels => labels.Count > 0;
 
+    /// <summary>Its place from 0 in a text table or a sheet, columns of text included.</summary>
+    public int? Position { get; init; }
+
+    /// <summary>Whether it holds dates, which are the sample times only if nothing else is.</summary>
+    public bool IsDate { get; init; }
+
     /// <summary>The signal that the column is one sweep of, where the file says so.</summary>
     public string? Signal { get; init; }
 
@@ -36,7 +42,9 @@ internal sealed class Column(string name, string? unit, bool keepDoubles)
     public double? CurrentPa { get; init; }
 
     /// <summary>Whether text in a column of this name is worth keeping.</summary>
-    public static bool IsLabelName(string name) => SignalNames.IsTrial(name) || StatedFacts.Key(name) == "protocol";
+    public static bool IsLabelName(string name) => SignalNames.IsTrial(name) || IsProtocolName(name);
+
+    public static bool IsProtocolName(string name) => StatedFacts.Key(name) is "protocol" or "condition";
 
     public void AddLabel(string? label)
     {

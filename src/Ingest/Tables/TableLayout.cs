@@ -20,13 +20,14 @@ internal sealed class TableLayout
         (this.file, this.table, this.options) = (file, table, options);
         Column[] numeric = [.. table.Columns.Where(column => !column.HasLabels)];
         trial = table.Columns.FirstOrDefault(column => SignalNames.IsTrial(column.Name));
-        protocol = table.Columns.FirstOrDefault(column => StatedFacts.Key(column.Name) == "protocol");
-        time = numeric.Where(IsTime).OrderBy(column => column.Unit is null).FirstOrDefault()
+        protocol = table.Columns.Where(column => Column.IsProtocolName(column.Name))
+            .OrderBy(column => StatedFacts.Key(column.Name) != "protocol").FirstOrDefault();
+        time = ClockAmong(numeric.Where(IsTime))
             ?? (numeric is [Column first, _, ..] && first != trial && first.Unit is null && first.Name != options.Channel
-                && RisesEvenly(first) ? first : null);
+                && LooksLikeTimes(first) ? first : null);
         signals = [.. numeric.Where(
-            column => column != time && column != trial && column != protocol && !IsTime(column) && !IsRowNumber(column))];
-        groups = new(() => RowGroups.Of(file, table.RowCount, trial, time));
+            column => column != time && !Column.IsLabelName(column.Name) && !IsTime(column) && !IsRowNumber(column))];
+        groups = new(() => RowGroups.Of(file, table.RowCount, trial, protocol, time));
     }
 
     public static FileContents Open(SourceFile file, string format, Table table, ReadOptions options)
@@ -45,12 +46,32 @@ internal sealed class TableLayout
             ? unit.Measure == Measure.Time
             : SignalNames.IsTime(column.Name);
 
-    private static bool RisesEvenly(Column column) => SampleGrid.LooksLikeTimes(column.Values.Count, row => column.Values[row]);
+    /// <summary>
+    /// A date of recording or a stimulus onset is a time too, but stays the same for many rows. Of the columns that change, one
+    /// that is called time goes first.
+    /// </summary>
+    private static Column? ClockAmong(IEnumerable<Column> columns) => columns
+        .Select(column => (Column: column, Changes: Changes(column.Values), IsNamed: SignalNames.IsTime(column.Name)))
+        .Where(each => each.Changes || (each.IsNamed && !each.Column.IsDate))
+        .OrderBy(each => (!each.Changes, !each.IsNamed, each.Column.IsDate, each.Column.Unit is null))
+        .Select(each => each.Column).FirstOrDefault();
+
+    /// <summary>Rows may be sorted by time and then by trial, so neighbours prove nothing.</summary>
+    private static bool Changes(NumberList values)
+    {
+        const int Sampled = 200;
+        int count = Math.Min(values.Count, Sampled);
+        return 4 * Enumerable.Range(0, count).Select(row => values[(int)(row * double.E % 1 * values.Count)])
+            .Concat(Enumerable.Range(0, count).Select(row => values[row])).Distinct().Count() > count;
+    }
+
+    private static bool LooksLikeTimes(Column column) =>
+        SampleGrid.LooksLikeTimes(column.Values.Count, row => column.Values[row]);
 
     private static bool IsRowNumber(Column column) =>
         StatedFacts.Key(column.Name) is "" or "index" or "row" or "sample" or "unnamed0" or "indexlevel0" or "n" or "no"
             or "column1"
-        && RisesEvenly(column);
+        && LooksLikeTimes(column);
 
     private string? UnitOf(Column column) => column.Unit ?? (SignalNames.IsCurrent(column.Name) ? null : table.Facts.Unit);
 
@@ -113,29 +134,38 @@ internal sealed class TableLayout
 
     private Channel ChannelOf(string name, Column[] columns) => new(name, UnitOf(columns[0]), factor =>
     {
-        if (time is not null && options.SampleRateHz is null && groups.Value.Any(group => group is { Grid: null, Count: > 1 }))
+        SizeLimits.Check(file.Path, (double)columns.Length * groups.Value.Count, 0, (double)columns.Length * table.RowCount);
+        SampleClock[] clocks = [.. groups.Value.Select(group => new SampleClock(file, options, table.Facts, group.Times, null))];
+        SampleClock longest = clocks[groups.Value.IndexOf(groups.Value.MaxBy(group => group.Count)!)];
+        double[][] stimuli = StimulusLists.Parse(table.Facts.First(StatedFacts.Key(StimulusLists.Key)));
+        List<Trace> traces = [];
+        foreach ((RowGroup group, SampleClock clock) in groups.Value.Zip(clocks))
         {
-            throw SampleGrid.Uneven(file, time.Name);
+            traces.AddRange(columns.SelectMany(column => clock.Arrange(TraceOf(group, column, columns, factor)).Select(
+                (trace, stretch) => (stretch == 0 ? trace.Delayed(group.Lead) : trace) with
+                {
+                    SampleRateHz = trace.SampleRateHz ?? (group.Count > 1 ? null : longest.RateHz),
+                })));
         }
 
-        SizeLimits.Check(
-            file.Path, (double)columns.Length * groups.Value.Count, 0,
-            columns.Length * groups.Value.Sum(group => (double)(group.Grid?.Length ?? group.Count)));
-        double? commonHz = RateHz(groups.Value.MaxBy(group => group.Count)!);
-        return new ChannelData([.. groups.Value.SelectMany(group => columns.Select(column => new Trace(
-            SweepId(group, column, columns.Length), group.Read(column, factor * RelativeFactor(column, columns[0])),
-            RateHz(group) ?? commonHz)
+        return new ChannelData(stimuli.Length == 1 || stimuli.Length == traces.Count
+            ? [.. traces.Select((trace, index) => trace with { StimulusTimesMs = stimuli[index % stimuli.Length] })]
+            : traces)
+        {
+            Notes = [.. Notes(columns), .. clocks.SelectMany(clock => clock.Notes)],
+            OpenTiming = clocks.Select(clock => clock.OpenTiming).FirstOrDefault(timing => timing?.UnevenTimes is not null)
+                ?? longest.OpenTiming,
+        };
+    });
+
+    private Trace TraceOf(RowGroup group, Column column, Column[] columns, double factor) =>
+        new(SweepId(group, column, columns.Length), group.Read(column, factor * RelativeFactor(column, columns[0])), null)
         {
             CurrentPa = column.CurrentPa is { } currentPa ? [(float)currentPa] : null,
             Protocol = protocol is null || group.Count == 0
                 ? table.Facts.First("protocol")
                 : protocol.LabelOf(protocol.Values[group.Row(0)]),
-        }))])
-        {
-            Notes = [.. Notes(columns)],
-            LacksTimeUnit = time is not null ? groups.Value[0].Grid is not { Step: 1, Start: 0 or 1 } : table.Facts.HasInterval,
         };
-    });
 
     private static string SweepId(RowGroup group, Column column, int columnCount) =>
         group.Id is null
@@ -146,15 +176,6 @@ internal sealed class TableLayout
         $"Columns {Wording.Quote(first.Name)} and {Wording.Quote(column.Name)} differ in unit.",
         "Give a channel pattern that matches Vm alone.");
 
-    private double? RateHz(RowGroup group)
-    {
-        double? statedHz = table.Facts.SampleRateHz(options.TimeUnit);
-        double? timedHz = Unit.FactorOf(options.TimeUnit ?? time?.Unit ?? table.Facts.TimeUnit, Measure.Time) is { } factor
-            ? group.Grid?.RateHz(factor)
-            : null;
-        return timedHz is { } hz && !(statedHz is { } exactHz && SweepSet.IsSameRate(exactHz, hz)) ? timedHz : statedHz;
-    }
-
     private IEnumerable<Note> Notes(Column[] columns)
     {
         if (columns.Length > 1 && columns[0].Signal is null)
@@ -163,7 +184,7 @@ internal sealed class TableLayout
                 + $"{Wording.Quote(columns[0].Name)} to {Wording.Quote(columns[^1].Name)}.";
         }
 
-        if (groups.Value.Any(group => group.Lead > 0 || group.Grid is { GapCount: > 0 }))
+        if (groups.Value.Any(group => group.Lead > 0))
         {
             yield return "Gaps in the sample times are treated as missing samples.";
         }
@@ -173,15 +194,11 @@ internal sealed class TableLayout
             yield return Note.Warning($"Left out rows that have no time: {untimed} of {table.RowCount}.");
         }
 
-        if (time is not null && groups.Value.Any(group => group is { Grid: null, Count: > 1 }))
+        if (groups.Value.Any(group => group.Round > 0))
         {
-            yield return $"The times in {Wording.Quote(time.Name)} are uneven and were ignored in favour of sample_rate.";
-        }
-
-        if (Unit.Ratio(options.TimeUnit, time?.Unit) is not (null or 1))
-        {
-            yield return $"The file gives the unit of time as {time!.Unit}; "
-                + $"the setting time_unit overrides it with {options.TimeUnit}.";
+            yield return Note.Warning(
+                $"The numbers in {Wording.Quote(trial!.Name)} start again, so each time is a new sweep. If the rows are of "
+                + "different cells or conditions, tell them apart in a column called protocol.");
         }
     }
 }

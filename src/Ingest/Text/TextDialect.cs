@@ -100,6 +100,11 @@ internal sealed partial record TextDialect(char Delimiter, char DecimalMark = '.
             return double.NaN;
         }
 
+        if (bool.TryParse(cell, out bool flag))
+        {
+            return flag ? 1 : 0;
+        }
+
         string text = cell.ToString().Replace('\u2212', '-').Replace('\u2013', '-').Replace('D', 'E');
         if (Grouped().Match(text) is { Success: true } grouped && grouped.Groups[1].Value[0] != DecimalMark)
         {

@@ -26,7 +26,7 @@ internal sealed class TextFormat : IRecordingFormat
             return false;
         }
 
-        List<string> lines = Sample(file);
+        List<string> lines = Sample(TextLines.Read(file));
         TextDialect dialect = TextDialect.Detect(lines);
         if (TextHeader.Find(lines, dialect) is not { } header)
         {
@@ -44,10 +44,15 @@ internal sealed class TextFormat : IRecordingFormat
     /// <param name="isTimeTable">
     /// Keeps every digit, and refuses numbers that could be read two ways, which no check of scale would catch.
     /// </param>
-    public static Table ReadTable(SourceFile file, bool isTimeTable)
+    public static Table ReadTable(SourceFile file, bool isTimeTable) => ReadTable(file, TextLines.Read(file), null, isTimeTable);
+
+    /// <param name="lines">Enumerated twice.</param>
+    /// <param name="dialect">Null to detect it.</param>
+    public static Table ReadTable(
+        SourceFile file, IEnumerable<(int Number, string Text)> lines, TextDialect? dialect, bool isTimeTable)
     {
-        List<string> sample = Sample(file);
-        TextDialect dialect = TextDialect.Detect(sample);
+        List<string> sample = Sample(lines);
+        dialect ??= TextDialect.Detect(sample);
         TextHeader header = TextHeader.Find(sample, dialect) ?? throw file.Refuse(
             "The file is text, but holds no table of numbers.",
             "Give columns of numbers, separated by commas, semicolons, tabs or spaces.");
@@ -62,8 +67,7 @@ internal sealed class TextFormat : IRecordingFormat
             .Where(cells => cells.Any(dialect.IsNumber))];
         Column?[] columns = [.. Enumerable.Range(0, Math.Max(header.Names.Length, rows.Max(cells => (int?)cells.Length) ?? 0))
             .Select(index => ColumnAt(index, header, rows, dialect, keepDoubles: isTimeTable || index == 0))];
-        List<Note> notes = new TextRows(file, dialect, columns) { Names = header.Names }
-            .Read(TextLines.Read(file).Skip(header.FirstRow));
+        List<Note> notes = new TextRows(file, dialect, columns) { Names = header.Names }.Read(lines.Skip(header.FirstRow));
         if (header.Names.Where((name, index) => name.Length > 0 && columns[index] is null).ToArray() is [_, ..] texts)
         {
             notes.Add($"Left out columns of text: {Wording.List(texts.Select(Wording.Quote))}.");
@@ -77,8 +81,13 @@ internal sealed class TextFormat : IRecordingFormat
     {
         string? name = header.Names.ElementAtOrDefault(index) is { Length: > 0 } given ? given : null;
         string? unit = header.Units.ElementAtOrDefault(index) is { Length: > 0 } stated and not "-" ? stated : null;
-        var column = new Column(name ?? $"column{index + 1}", unit, keepDoubles);
+        var column = new Column(name ?? $"column{index + 1}", unit, keepDoubles) { Position = index };
         string[] cells = [.. rows.Select(row => row.ElementAtOrDefault(index) ?? "")];
+        if (!Column.IsLabelName(column.Name) && TextDates.AreSampleTimes(cells))
+        {
+            return new Column(column.Name, "s", keepDoubles: true) { IsDate = true, Position = index };
+        }
+
         bool isText = !cells.Any(dialect.IsNumber)
             && (cells.Any(cell => dialect.Parse(cell) is null) || (name is null && cells.All(cell => cell.Length == 0)));
         return isText && !Column.IsLabelName(column.Name) && Unit.Parse(column.Unit) is null or { Measure: Measure.Other }
@@ -86,15 +95,15 @@ internal sealed class TextFormat : IRecordingFormat
             : column;
     }
 
-    private static List<string> Sample(SourceFile file)
+    private static List<string> Sample(IEnumerable<(int Number, string Text)> lines)
     {
         long characters = 0;
-        return [.. TextLines.Read(file).Select(line => line.Text).Take(SampledLines)
+        return [.. lines.Select(line => line.Text).Take(SampledLines)
             .TakeWhile((line, index) => (characters += line.Length) < SampledCharacters || index < 4)];
     }
 
     /// <summary>A matrix saved with a row for each trial is turned, so that time runs down its columns.</summary>
-    private static Table Oriented(SourceFile file, Table table, ReadOptions options)
+    public static Table Oriented(SourceFile file, Table table, ReadOptions options)
     {
         int rows = table.RowCount, columns = table.Columns.Count;
         int timeAxis = options.TimeAxis ?? (table.HasHeader || columns <= Math.Max(rows, 20) ? 0 : MatrixOrientation.TimeAxis(

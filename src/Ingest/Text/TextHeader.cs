@@ -49,6 +49,12 @@ internal sealed record TextHeader(int FirstRow, string[] Names, string[] Units, 
         names = names.Length > 0 && names.Length == typical.Length - 1 && typical[0].All(char.IsAsciiDigit)
             && rows[first][0] == "1" ? ["", .. names] : names;
 
+        // A header may be units alone, such as s,mV. V and A by themselves could as well be names.
+        string[] units = hasUnits ? candidates[0]
+            : names.Length > 0 && IsUnitRow(names) && names.Any(name => Unit.FactorOf(name, Measure.Time) is not null)
+                && names.All(name => name.Length > 1 || name is "" or "s" or "V" or "A") ? names
+            : [];
+
         // Missing samples at the very start hold no number, but they are rows.
         while (first > 0 && rows[first - 1].Any(cell => cell.Length > 1)
             && rows[first - 1].All(cell => TextDialect.IsMissing(cell) && cell != "--"))
@@ -58,8 +64,7 @@ internal sealed record TextHeader(int FirstRow, string[] Names, string[] Units, 
 
         IEnumerable<KeyValuePair<string, string>?> statements = above.Where((_, place) => place != namesAt || names.Length == 0)
             .Select(index => Statement(lines[index]));
-        return new TextHeader(
-            first, names, hasUnits ? candidates[0] : [], StatedFacts.Of(statements.OfType<KeyValuePair<string, string>>()));
+        return new TextHeader(first, names, units, StatedFacts.Of(statements.OfType<KeyValuePair<string, string>>()));
     }
 
     private static bool Fits(string[] names, string[] row) =>

@@ -9,6 +9,7 @@ namespace RecordingPipeline.Ingest.Text;
 internal sealed class TextRows(SourceFile file, TextDialect dialect, Column?[] columns)
 {
     private readonly List<Range> cells = [];
+    private readonly TextDates dates = new();
     private readonly double[] numbers = new double[columns.Length];
     private readonly bool[] holdsLabels = [.. columns.Select(column => column is not null && Column.IsLabelName(column.Name))];
 
@@ -61,7 +62,8 @@ internal sealed class TextRows(SourceFile file, TextDialect dialect, Column?[] c
         {
             if (columns[index] is not null && !holdsLabels[index])
             {
-                double? parsed = index < cells.Count ? dialect.Parse(TextDialect.Bare(line.AsSpan(cells[index]))) : double.NaN;
+                ReadOnlySpan<char> cell = index < cells.Count ? TextDialect.Bare(line.AsSpan(cells[index])) : "";
+                double? parsed = (columns[index]!.IsDate ? dates.Seconds(cell, index) : null) ?? dialect.Parse(cell);
                 if (parsed is not { } value)
                 {
                     return index;

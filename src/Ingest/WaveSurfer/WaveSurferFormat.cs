@@ -1,4 +1,5 @@
 using System.Globalization;
+using RecordingPipeline.Ingest.Arrays;
 using RecordingPipeline.Ingest.Files;
 using RecordingPipeline.Ingest.Hdf5.Access;
 using RecordingPipeline.Ingest.Signals;
@@ -111,7 +112,7 @@ internal sealed class WaveSurferFormat : IRecordingFormat
             double? rateHz = RateHz();
             return new ChannelData([.. scans.Select(scan =>
             {
-                float[] values = scan.Count == 0 ? [] : scan.ReadTraces<float>(1, row, Scaling.None)[0];
+                float[] values = scan.Count == 0 ? [] : scan.ReadTraces<float>(1, Scaling.None, new ArraySlice(0, row))[0];
                 foreach (ref float value in values.AsSpan())
                 {
                     value = (float)convert(value);

@@ -14,6 +14,9 @@ internal sealed class DatasetStorage(Hdf5Dataset dataset, IH5Dataset native)
     private const string Repack = "Rewrite it with: h5repack -f NONE -l CONTI old.h5 new.h5, or copy it to a new file with h5py.";
     private const int BandBytes = 1 << 20;
 
+    /// <summary>Beyond this an extensible array is stored in pages, for whose chunks PureHDF returns zeros.</summary>
+    private const int MostExtensibleChunks = 131_060;
+
     private static readonly Dictionary<int, string> FilterNames = new()
     {
         [4] = "szip",
@@ -34,11 +37,12 @@ internal sealed class DatasetStorage(Hdf5Dataset dataset, IH5Dataset native)
             ? PureHdfInternals.DataOffset(native)
             : null;
 
-    public SourceFile File => file;
-
     private bool IsChunked => native.Layout.Class == H5DataLayoutClass.Chunked;
 
     private long[] ChunkShape => [.. native.Layout.Chunks.Take(dataset.Shape.Length).Select(length => (long)length)];
+
+    private double ChunkCount =>
+        ChunkShape.Zip(dataset.Shape).Aggregate(1.0, (count, axis) => count * Math.Ceiling((double)axis.Second / axis.First));
 
     public void Check()
     {
@@ -60,6 +64,14 @@ internal sealed class DatasetStorage(Hdf5Dataset dataset, IH5Dataset native)
         {
             throw file.Refuse(
                 $"{name} can grow along a later axis and has a chunk index of HDF5 1.10, which cannot be read reliably.", Repack);
+        }
+
+        if (IsChunked && PureHdfInternals.HasLatestChunkIndex(native) && ChunkCount > MostExtensibleChunks
+            && native.Space.MaxDimensions.Count(limit => limit == H5Constants.Unlimited) == 1)
+        {
+            throw file.Refuse(
+                $"{name} has over {MostExtensibleChunks} chunks in an index of HDF5 1.10, which cannot be read reliably.",
+                    Repack);
         }
 
         CheckLengths(name);
@@ -126,11 +138,12 @@ internal sealed class DatasetStorage(Hdf5Dataset dataset, IH5Dataset native)
         double room = dataset.IsInAnotherFile ? 8.0 * SizeLimits.SamplesPerRecording : (double)file.Length * SizeLimits.Expansion;
         long[] chunk = IsChunked ? ChunkShape : dataset.Shape;
         double chunkBytes = chunk.Aggregate((double)elementSize, (bytes, length) => bytes * length);
-        double chunkCount = chunk.Zip(dataset.Shape)
-            .Aggregate(1.0, (count, axis) => count * Math.Ceiling((double)axis.Second / axis.First));
+        double chunkCount = IsChunked ? ChunkCount : 1;
         if (!(chunkBytes > 0 && chunkBytes <= int.MaxValue && chunkCount * Math.Max(chunkBytes, SizeLimits.Expansion) <= room))
         {
-            throw file.Damaged($"{name} declares more values than a file of {file.Length} bytes can hold");
+            throw file.Refuse(
+                $"{name} declares more values than a file of {file.Length} bytes can hold, so most were never written.",
+                "Copy the part that was written to a new file with h5py, or copy this file again from its source.");
         }
     }
 

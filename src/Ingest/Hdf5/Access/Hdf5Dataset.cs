@@ -1,12 +1,13 @@
 using System.Globalization;
 using System.Numerics;
 using PureHDF;
+using RecordingPipeline.Ingest.Arrays;
 using RecordingPipeline.Ingest.Files;
 
 namespace RecordingPipeline.Ingest.Hdf5.Access;
 
 /// <summary>A dataset, read as raw bytes and converted here, because PureHDF converts neither types nor byte order.</summary>
-internal sealed class Hdf5Dataset(Hdf5File file, IH5Dataset native, Hdf5Node parent) : Hdf5Node(file, native, parent)
+internal sealed class Hdf5Dataset(Hdf5File file, IH5Dataset native, Hdf5Node parent) : Hdf5Node(file, native, parent), IDataArray
 {
     private const int LargestMetadataBytes = 1 << 28;
 
@@ -14,7 +15,6 @@ internal sealed class Hdf5Dataset(Hdf5File file, IH5Dataset native, Hdf5Node par
 
     public long[] Shape { get; } = [.. native.Space.Dimensions.Select(length => (long)Math.Min(length, long.MaxValue))];
 
-    /// <summary>A double, since a damaged header can make it overflow any integer.</summary>
     public double Count =>
         native.Space.Type == H5DataspaceType.Null ? 0 : Shape.Aggregate(1.0, (count, length) => count * length);
 
@@ -25,8 +25,16 @@ internal sealed class Hdf5Dataset(Hdf5File file, IH5Dataset native, Hdf5Node par
 
     public bool HoldsReferences => native.Type is { Class: H5DataTypeClass.Reference, Size: 8 };
 
-    /// <summary>The axes that are longer than 1.</summary>
     public int[] LongAxes => [.. Enumerable.Range(0, Shape.Length).Where(axis => Shape[axis] > 1)];
+
+    public double? FillValue =>
+        PureHdfInternals.NumberFormatOf(native.Type) is { } format && native.FillValue.Value is { } bytes
+        && bytes.Length == format.Size && format.DecodeOne(bytes) is not (0 or double.NaN) and var fill ? fill : null;
+
+    /// <summary>
+    /// Whether it could hold traces: several numbers, which are not a MATLAB text or the shape of an empty array.
+    /// </summary>
+    public bool IsSeries => IsNumeric && Count > 1 && Text("MATLAB_class") != "char" && Number("MATLAB_empty") is null;
 
     private NumberFormat Format => PureHdfInternals.NumberFormatOf(native.Type) ?? throw File.Source.Refuse(
         $"{Wording.Quote(Path)} holds neither integers of 8 to 64 bits nor IEEE floats of 16 to 64 bits.",
@@ -37,32 +45,36 @@ internal sealed class Hdf5Dataset(Hdf5File file, IH5Dataset native, Hdf5Node par
         where T : struct, INumberBase<T> => LongAxes switch
         {
             _ when Count == 0 => [],
-            [] => [T.CreateTruncating((ReadNumbers()[0] * scaling.Factor) + scaling.Offset)],
-            [int axis] => ReadTraces<T>(axis, null, scaling)[0],
+            [] => [T.CreateTruncating(scaling.Apply(ReadNumbers()[0]))],
+            [int axis] => ReadTraces<T>(axis, scaling)[0],
             _ => throw File.Source.Refuse(
                 $"{Wording.Quote(Path)} has several dimensions where one is expected.", "Save each sweep as a vector."),
         };
 
-    /// <summary>One array along the time axis for each index of the other long axis, or for the one index given.</summary>
-    public T[][] ReadTraces<T>(int timeAxis, int? onlyIndex, Scaling scaling)
+    public T[][] ReadTraces<T>(int timeAxis, Scaling scaling, params ArraySlice[] slices)
         where T : struct, INumberBase<T>
     {
-        int traceAxis = LongAxes.Where(axis => axis != timeAxis).DefaultIfEmpty(-1).Single();
-        long count = onlyIndex is null && traceAxis >= 0 ? Shape[traceAxis] : 1;
+        var gatherer = new TraceGatherer<T>(File.Source, Format, scaling, Shape, timeAxis, slices);
         var storage = new DatasetStorage(this, native);
-        File.Source.CheckSize(count, Shape[timeAxis]);
         storage.Check();
-        return new TraceGatherer<T>(Format, scaling, Shape, timeAxis, traceAxis, onlyIndex ?? 0, (int)count).Read(storage);
+        if (storage.Offset is { } offset && gatherer.HasContiguousRows)
+        {
+            gatherer.ReadRows(File.Source, offset);
+        }
+        else
+        {
+            storage.Visit(gatherer.Copy);
+        }
+
+        return gatherer.Traces;
     }
 
-    /// <summary>All values of a small dataset, in storage order.</summary>
     public double[] ReadNumbers()
     {
         NumberFormat format = Format;
         return ReadElements(0, format.Size, format.DecodeAsTyped);
     }
 
-    /// <summary>The value of a dataset that holds one finite number.</summary>
     public double? ReadNumber() =>
         IsNumeric && Count == 1 && ReadNumbers() is [double value] && double.IsFinite(value) ? value : null;
 
@@ -85,7 +97,6 @@ internal sealed class Hdf5Dataset(Hdf5File file, IH5Dataset native, Hdf5Node par
             : [];
     }
 
-    /// <summary>The one text or number that the dataset holds.</summary>
     public string? ReadText() => Count is 0 or > 1000 ? null
         : ReadTexts() is [string text] ? text
         : ReadNumber()?.ToString(CultureInfo.InvariantCulture);

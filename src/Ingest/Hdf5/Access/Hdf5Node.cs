@@ -1,14 +1,13 @@
 using System.Globalization;
 using PureHDF;
+using RecordingPipeline.Ingest.Arrays;
 using RecordingPipeline.Ingest.Files;
 
 namespace RecordingPipeline.Ingest.Hdf5.Access;
 
 /// <summary>A group or a dataset, with its attributes.</summary>
-internal class Hdf5Node(Hdf5File file, IH5Object native, Hdf5Node? parent)
+internal class Hdf5Node(Hdf5File file, IH5Object native, Hdf5Node? parent) : IDataNode
 {
-    private const int DeepestNesting = 32;
-
     private OrderedDictionary<string, Hdf5Node>? children;
     private Dictionary<string, IH5Attribute>? attributes;
     private string[] brokenLinks = [];
@@ -34,6 +33,10 @@ internal class Hdf5Node(Hdf5File file, IH5Object native, Hdf5Node? parent)
 
     public IEnumerable<string> AttributeNames => Attributes.Keys;
 
+    IDataNode? IDataNode.Parent => Parent;
+
+    IReadOnlyList<IDataNode> IDataNode.Children => Children;
+
     private object Driver => PureHdfInternals.Driver(native);
 
     private OrderedDictionary<string, Hdf5Node> Links => children ??= ReadLinks();
@@ -47,6 +50,8 @@ internal class Hdf5Node(Hdf5File file, IH5Object native, Hdf5Node? parent)
 
     public Hdf5Dataset? Dataset(string path) => this[path] as Hdf5Dataset;
 
+    IDataArray? IDataNode.Array(string name) => Dataset(name);
+
     /// <summary>Everything below, each object once however many links lead to it, nearest first.</summary>
     public IEnumerable<Hdf5Node> Descendants(Func<Hdf5Node, bool>? enter = null)
     {
@@ -57,7 +62,7 @@ internal class Hdf5Node(Hdf5File file, IH5Object native, Hdf5Node? parent)
             foreach (Hdf5Node child in next.Node.Children.Where(child => seen.Add((child.Driver, child.Address))))
             {
                 yield return child;
-                if (next.Depth < DeepestNesting && (enter?.Invoke(child) ?? true))
+                if (next.Depth < SizeLimits.Nesting && (enter?.Invoke(child) ?? true))
                 {
                     pending.Enqueue((child, next.Depth + 1));
                 }

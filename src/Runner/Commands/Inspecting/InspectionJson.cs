@@ -41,6 +41,7 @@ internal static class InspectionJson
         ["current_min_pA"] = summary.CurrentRange?.LowPa,
         ["current_max_pA"] = summary.CurrentRange?.HighPa,
         ["protocol"] = summary.Sweep.Protocol,
+        ["stimulus_times_ms"] = summary.Sweep.StimulusTimesMs is { } times ? List(times, time => time) : null,
     };
 
     private static JsonArray List<T>(IEnumerable<T>? items, Func<T, JsonNode?> convert) =>

@@ -8,6 +8,7 @@ namespace RecordingPipeline.Runner.Commands.Inspecting;
 internal static class InspectionText
 {
     private const int ShownSweeps = 40;
+    private const int ChannelsPerLine = 4;
 
     public static void Write(TextWriter output, string path, Inspection inspection)
     {
@@ -20,7 +21,14 @@ internal static class InspectionText
             string.IsNullOrEmpty(each.Unit) || each.Name.Contains(each.Unit, StringComparison.Ordinal) && each.Unit.Length > 1
                 ? each.Name
                 : $"{each.Name} ({each.Unit})");
-        List<string[]> facts = [["File", path], ["Format", inspection.Format], ["Channels", Wording.List(channels)]];
+        List<string[]> facts = [["File", path], ["Format", inspection.Format]];
+        facts.AddRange(channels.Chunk(ChannelsPerLine).Take(ShownSweeps)
+            .Select((line, index) => new[] { index == 0 ? "Channels" : "", string.Join(", ", line) }));
+        if (inspection.Channels.Count - (ChannelsPerLine * ShownSweeps) is > 0 and int more)
+        {
+            facts.Add(["", $"and {more} more, which --json lists"]);
+        }
+
         if (inspection.Recording is not { } recording)
         {
             WriteTable(output, facts, rightAligned: _ => false);
@@ -31,6 +39,11 @@ internal static class InspectionText
         facts.Add(["Vm", recording.Channel]);
         facts.Add(["Sample rate", $"{Wording.Number(recording.SampleRateHz)} Hz"]);
         facts.Add(["Sweeps", $"{seconds.Length} of {Range(Wording.Number(seconds.Min()), Wording.Number(seconds.Max()))} s"]);
+        if (recording.Sweeps.FirstOrDefault(sweep => sweep.StimulusTimesMs?.Count > 0) is { StimulusTimesMs: { } times } first)
+        {
+            facts.Add(["Stimuli", $"{times.Count} in sweep {first.Id}, in ms: {Wording.List(times.Select(Wording.Number))}"]);
+        }
+
         WriteTable(output, facts, rightAligned: _ => false);
         output.WriteLine();
         WriteSweeps(output, recording.Sweeps);
