@@ -22,6 +22,9 @@ internal sealed record SummaryRow(string Source, string? Folder)
 
     public double? PValue { get; init; }
 
+    /// <summary>Tells the cells of one file apart.</summary>
+    public string? Channel { get; init; }
+
     public int? Trials { get; init; }
 
     public double? DurationS { get; init; }
@@ -85,6 +88,7 @@ internal sealed record SummaryRow(string Source, string? Folder)
         {
             Verdict = Enum.Parse<Verdict>(Text(comparison, "verdict"), ignoreCase: true),
             PValue = Number(comparison, "p_value"),
+            Channel = recording.GetProperty("channel").GetString(),
             Trials = recording.GetProperty("trials").GetInt32(),
             DurationS = Number(recording, "duration_s"),
             SampleRateHz = Number(recording, "sample_rate_hz"),

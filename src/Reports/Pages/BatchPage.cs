@@ -1,3 +1,4 @@
+using RecordingPipeline.Reports.Conditions;
 using RecordingPipeline.Reports.Figures;
 using RecordingPipeline.Reports.Prose;
 using RecordingPipeline.Reports.Summaries;
@@ -28,13 +29,15 @@ internal sealed class BatchPage
         estimated = [.. rows.EstimatedParameters()];
     }
 
-    public static void Write(string path, IReadOnlyList<SummaryRow> rows, BatchTable table, OutputSettings settings)
+    public static void Write(
+        string path, IReadOnlyList<SummaryRow> rows, BatchTable table, BatchComparison comparison, OutputSettings settings)
     {
         using var html = new Html(path, Words.Count(rows.Count, "recording") + " · vmpipe");
         var plots = new Plots(html, settings.Figures ? SvgSource.WithinPage : SvgSource.None);
         var page = new BatchPage(html, rows);
         page.WriteHeader();
         page.WriteFailures();
+        new ComparisonSection(html, plots, comparison).Write();
         page.WriteTable();
         page.WriteParameters(table, plots);
         html.Line($"</main>");

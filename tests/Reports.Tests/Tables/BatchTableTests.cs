@@ -62,7 +62,8 @@ public sealed class BatchTableTests : IDisposable
         BatchOutput.Write(scratch.Root, Sample.Rows(8), new OutputSettings { Csv = true });
 
         Assert.Equal(
-            BatchOutput.FileNames.Order(), Directory.GetFileSystemEntries(scratch.Root).Select(Path.GetFileName).Order());
+            BatchOutput.FileNames.Concat(BatchOutput.ComparisonFileNames.Take(2)).Order(),
+            Directory.GetFileSystemEntries(scratch.Root).Select(Path.GetFileName).Order());
     }
 
     private ArrowFile Written(SummaryRow[] rows)
