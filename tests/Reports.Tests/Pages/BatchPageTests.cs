@@ -61,9 +61,9 @@ public sealed class BatchPageTests(Chromium chromium) : IDisposable
         await page["#grouping"].SelectOptionAsync("animal");
 
         await Expect(page[".grouping:visible canvas"]).ToHaveCountAsync(1);
-        Assert.True(Assert.Single(await page.InkInPlots()) > 50);
+        Assert.Equal([true, true], (await page.InkInPlots()).Select(ink => ink > 50));
         Assert.False(await page.ScrollsSideways());
-        var download = await page.Page.RunAndWaitForDownloadAsync(() => page["a.svg:visible"].ClickAsync());
+        var download = await page.Page.RunAndWaitForDownloadAsync(() => page[".grouping a.svg:visible"].ClickAsync());
         Assert.Contains("Quantal conductance (nS)", XDocument.Load((await download.PathAsync())!).Root!.Value);
     }
 
