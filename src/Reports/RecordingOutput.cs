@@ -1,7 +1,8 @@
 using RecordingPipeline.Reports.Figures;
 using RecordingPipeline.Reports.Pages;
+using RecordingPipeline.Reports.Presenters;
+using RecordingPipeline.Reports.Sections;
 using RecordingPipeline.Reports.Summaries;
-using RecordingPipeline.Reports.Tables;
 using RecordingPipeline.Stages.Results;
 
 namespace RecordingPipeline.Reports;
@@ -10,20 +11,23 @@ namespace RecordingPipeline.Reports;
 internal static class RecordingOutput
 {
     /// <returns>Its row, whose folder is the name of the one written to.</returns>
-    public static SummaryRow Write(string folder, Analysis analysis, Provenance provenance, OutputSettings settings)
+    public static SummaryRow Write(string folder, Analysis analysis, Provenance provenance, OutputSettings settings) =>
+        Write(folder, new Report(analysis, PresenterCatalog.All), provenance, settings);
+
+    public static SummaryRow Write(string folder, Report report, Provenance provenance, OutputSettings settings)
     {
         Directory.CreateDirectory(folder);
-        foreach (var table in RecordingTables.Of(analysis))
+        foreach (var table in report.Tables)
         {
             table.WriteInto(folder, settings);
         }
 
         if (settings.Report)
         {
-            WriteReport(folder, analysis, provenance, settings);
+            WriteReport(folder, report, provenance, settings);
         }
 
-        return WriteSummary(folder, SummaryJson.Of(analysis, provenance));
+        return WriteSummary(folder, SummaryJson.Of(report, provenance));
     }
 
     public static SummaryRow Write(string folder, Failure failure, Provenance provenance, OutputSettings settings)
@@ -37,14 +41,13 @@ internal static class RecordingOutput
         return WriteSummary(folder, SummaryJson.Of(failure, provenance));
     }
 
-    private static void WriteReport(string folder, Analysis analysis, Provenance provenance, OutputSettings settings)
+    private static void WriteReport(string folder, Report report, Provenance provenance, OutputSettings settings)
     {
-        var figures = new RecordingFigures(analysis);
-        RecordingPage.Write(Path.Combine(folder, ResultFiles.RecordingPage), analysis, figures, provenance, settings);
+        RecordingPage.Write(Path.Combine(folder, ResultFiles.RecordingPage), report, provenance, settings);
         if (settings.Figures)
         {
             Directory.CreateDirectory(Path.Combine(folder, ResultFiles.FigureFolder));
-            foreach (var figure in figures.All)
+            foreach (var figure in report.Figures)
             {
                 File.WriteAllBytes(Path.Combine(folder, ResultFiles.Figure(figure.Id)), SvgFigure.Render(figure));
             }

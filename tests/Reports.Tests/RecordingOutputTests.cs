@@ -1,6 +1,10 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
 using RecordingPipeline.Reports.Tests.Tables;
+using RecordingPipeline.Stages.Comparing;
+using RecordingPipeline.Stages.Cumulants;
+using RecordingPipeline.Stages.Estimation;
+using RecordingPipeline.Stages.Fitting;
 using RecordingPipeline.Stages.Results;
 
 namespace RecordingPipeline.Reports.Tests;
@@ -33,7 +37,7 @@ public sealed class RecordingOutputTests : IDisposable
     public void A_page_is_under_one_and_a_half_megabytes(int trials, int samples, int currents, int synapses)
     {
         var analysis = Sample.Full(trials, samples, currents, new[] { "excitatory", "inhibitory" }[..synapses]);
-        Sample.MaskSpike(analysis, analysis.Ensemble.Trials.First(), 500);
+        analysis = Sample.MaskSpike(analysis, analysis.Ensemble.Trials.First(), 500);
 
         RecordingOutput.Write(scratch.Root, analysis, Sample.Provenance, new OutputSettings { Figures = false });
 
@@ -48,7 +52,7 @@ public sealed class RecordingOutputTests : IDisposable
         for (int run = 0; run < 40; run++)
         {
             var analysis = Sample.Full(random.Next(1, 4), new[] { 1, 2, 3, 200 }[run % 4], random.Next(1, 3));
-            Damage(analysis, random);
+            analysis = Damage(analysis, random);
 
             RecordingOutput.Write(scratch.PathOf($"{run}"), analysis, Sample.Provenance, new OutputSettings());
 
@@ -80,15 +84,17 @@ public sealed class RecordingOutputTests : IDisposable
         Assert.Empty(names.Except(words));
     }
 
-    private static void Damage(Analysis analysis, Random random)
+    private static Analysis Damage(Analysis analysis, Random random)
     {
-        var (input, comparison, spectrum) = (analysis.Inputs[0], analysis.Comparison!, analysis.Fit!.Spectrum!);
+        var (input, compared) = (analysis.Get<InputResult>().Inputs[0], analysis.Get<CompareResult>());
+        var spectrum = analysis.Get<FitResult>().Spectrum!;
         double[][] arrays =
         [
-            .. analysis.Measured![0].ByOrder, .. analysis.Predicted![0].ByOrder,
+            .. analysis.Get<CumulantsResult>().ByCondition[0].ByOrder, .. compared.Predicted![0],
             input.ConductanceNs!, input.RateHz!, input.RateBand!.Low, input.RateBand.High,
-            analysis.Smoothing!.ErrorsNs2, spectrum.Measured, spectrum.Fitted, comparison.Residuals[0].Departure,
-            comparison.Autocorrelations[0].Measured, comparison.Densities[0].Gaussian, comparison.Densities[0].VoltageMv,
+            analysis.Get<InputResult>().Recovery.Smoothed[0].Search!.ErrorsNs2,
+            spectrum.Measured, spectrum.Fitted, analysis.Comparison!.Residuals[0].Departure,
+            compared.Autocorrelations[0].Measured, compared.Densities[0].Gaussian, compared.Densities[0].VoltageMv,
         ];
         foreach (double[] values in arrays.Where(_ => random.Next(3) == 0))
         {
@@ -96,22 +102,27 @@ public sealed class RecordingOutputTests : IDisposable
                 .Fill(new[] { double.NaN, double.PositiveInfinity, 0, -1 }[random.Next(4)]);
         }
 
-        Action[] losses =
+        if (random.Next(4) == 0)
+        {
+            analysis.Ensemble.Trials.First().VoltageMv.AsSpan().Fill(float.NaN);
+        }
+
+        Func<Analysis, Analysis>[] losses =
         [
-            () => analysis.Measured = null, () => analysis.Predicted = null, () => analysis.Inputs = [],
-            () => analysis.Smoothing = null, () => analysis.Fit = null, () => analysis.Comparison = null,
-            () => analysis.NoiseVarianceMv2 = double.NaN,
-            () => analysis.Parameters[ParameterKey.MeanRate("excitatory")] =
-                new(double.NaN, "Hz", Origin.Fitted) { Low = double.NaN },
-            () => analysis.Ensemble.Trials.First().VoltageMv.AsSpan().Fill(float.NaN),
+            Sample.Without<CumulantsResult>, Sample.Without<CompareResult>, Sample.Without<InputResult>,
+            Sample.Without<FitResult>,
+            whole => whole with { Comparison = null },
+            whole => whole.With(compared with { NoiseVarianceMv2 = double.NaN }),
+            whole => whole.With(ParameterKey.MeanRate("excitatory"), new(double.NaN, "Hz", Origin.Fitted) { Low = double.NaN }),
         ];
-        losses.Where(_ => random.Next(4) == 0).ToList().ForEach(lose => lose());
+        return losses.Where(_ => random.Next(4) == 0).Aggregate(analysis, (left, lose) => lose(left));
     }
 
     private Dictionary<string, byte[]> Files(string name, CultureInfo culture, double gap)
     {
         var analysis = Sample.Full(currents: 2);
-        analysis.Inputs[0].RateHz![5] = analysis.Measured![0].ByOrder[1][5] = analysis.Comparison!.Densities[0].Measured[0] = gap;
+        analysis.Get<InputResult>().Inputs[0].RateHz![5] = analysis.Get<CumulantsResult>().ByCondition[0].ByOrder[1][5] = gap;
+        analysis.Get<CompareResult>().Densities[0].Measured[0] = gap;
         var settings = new OutputSettings { Csv = true };
         string folder = scratch.PathOf(name);
         var before = CultureInfo.CurrentCulture;

@@ -1,6 +1,17 @@
 using System.Text.Json.Nodes;
+using RecordingPipeline.Analytics.Comparing;
+using RecordingPipeline.Analytics.Estimation;
+using RecordingPipeline.Analytics.Fitting.Identification;
 using RecordingPipeline.Analytics.Model;
+using RecordingPipeline.Analytics.Numerics;
 using RecordingPipeline.Analytics.Traces;
+using RecordingPipeline.Reports.Presenters;
+using RecordingPipeline.Reports.Sections;
+using RecordingPipeline.Stages.Cleaning;
+using RecordingPipeline.Stages.Comparing;
+using RecordingPipeline.Stages.Cumulants;
+using RecordingPipeline.Stages.Estimation;
+using RecordingPipeline.Stages.Fitting;
 using RecordingPipeline.Stages.Results;
 
 namespace RecordingPipeline.Reports.Tests;
@@ -40,15 +51,14 @@ internal static class Sample
             parameters[ParameterKey.Decay(name)] = new(2.5, "ms", Origin.Given);
         }
 
-        return new Analysis
-        {
-            Source = new RecordingSource(["/data/day1/cell.h5"], "HDF5", "/vm", 10_000),
-            Ensemble = new Ensemble(grid, [.. conditions]),
-            Stride = 1,
-            Model = new NeuronModel(
-                new Membrane(20, -60, 10), [.. synapses.Select(name => new Synapse(name, 0, Kernel.Alpha(2.5), 4))]),
-            Parameters = parameters,
-        };
+        return new Analysis(
+            new RecordingSource(["/data/day1/cell.h5"], "HDF5", "/vm", 10_000),
+            new Ensemble(grid, [.. conditions]),
+            Stride: 1,
+            new ModelEstimate(
+                new NeuronModel(
+                    new Membrane(20, -60, 10), [.. synapses.Select(name => new Synapse(name, 0, Kernel.Alpha(2.5), 4))]),
+                parameters));
     }
 
     /// <summary>With the results of every stage.</summary>
@@ -56,44 +66,59 @@ internal static class Sample
     {
         var analysis = Bare(trials, samples, currents, synapses);
         var grid = analysis.Grid;
-        double[] rate = Over(grid, RateHz), conductance = Scaled(rate, 0.01);
-        analysis.TrialCounts = [.. analysis.Ensemble.Conditions.Select(_ => Enumerable.Repeat(trials, samples).ToArray())];
-        analysis.Measured =
-            [.. Enumerable.Range(0, currents).Select(condition => Cumulants(grid, condition, trials > 1 ? 1.1 : double.NaN))];
-        analysis.Predicted = [.. Enumerable.Range(0, currents).Select(condition => Cumulants(grid, condition, 1))];
-        analysis.NoiseVarianceMv2 = 0.41;
-        analysis.Inputs =
-        [
-            .. analysis.Model.Synapses.Select(synapse => new SynapticInput(synapse.Name, Scaled(conductance, 1.01))
+        int[] Counts() => [.. Enumerable.Repeat(trials, samples)];
+        var measured = Enumerable.Range(0, currents)
+            .Select(condition => new KStatistics(Counts(), Cumulants(grid, condition, trials > 1 ? 1.1 : double.NaN)));
+        QualityCheck[] quality =
+            [new("noise", "Noise", 0.21, 0.5, "mV"), new("drift", "Drift", 7, 5, "mV"), new("hum", "Hum", null, 1, "mV")];
+        string size = ParameterKey.QuantalConductance(analysis.Neuron.Synapses[0].Name);
+        return analysis.With(size, new(4.123, "nS", Origin.Fitted) { Low = 3.9, High = 4.4 }) with
+        {
+            Results =
+            [
+                new CleanResult(analysis.Ensemble, quality, [], []),
+                new CumulantsResult([.. measured]),
+                Fit(),
+                Input(analysis),
+                new SensitivityResult([new(ParameterKey.TimeConstant, "10%", size, "nS", 4.1, 3.7, double.NaN)]),
+                Compared(grid, trials, currents),
+            ],
+            Comparison = new Comparison(Verdict.Consistent, 0.43, "No statistic departs.", "Statistics were compared.")
             {
-                ConductanceNs = conductance,
-                ConductanceBand = new Band(Scaled(conductance, 0.9), Scaled(conductance, 1.1)),
-                RateHz = rate,
-                RateBand = new Band(Scaled(rate, 0.8), Scaled(rate, 1.2)),
-            }),
-        ];
-        analysis.Smoothing = new SmoothingChoice("trials", 8, [1, 2, 4, 8, 16, 32], [9, 7, 6, 5.5, 6.5, 12]);
-        analysis.RateMethod = "The rate was deconvolved.";
-        analysis.Parameters[ParameterKey.QuantalConductance(analysis.Inputs[0].Name)] =
-            new(4.123, "nS", Origin.Fitted) { Low = 3.9, High = 4.4 };
-        analysis.Fit = Fit(analysis.Inputs[0].Name);
-        analysis.Comparison = Comparison(grid, trials > 1);
-        analysis.Quality.AddRange(
-            [new("noise", "Noise", 0.21, 0.5, "mV"), new("drift", "Drift", 7, 5, "mV"), new("hum", "Hum", null, 1, "mV")]);
-        analysis.Warnings.Add("The baseline drifts.");
-        analysis.CleaningSteps.Add("Spikes were masked.");
-        analysis.Stationary = trials * currents > 1 ? null : new StationaryReport(
-            [new(1, -55, -55.2, -54.8, -55), new(2, 4.4, 4, 4.8, 4.41)],
-            0.3, [grid.EndMs / 4, grid.EndMs * 0.75], [-55.1, -54.9], [2, 2.2]);
-        return analysis;
+                Tests = [new("variance", 0.2, 10, 20, 1.4, "The variance is 10% high.")],
+                Residuals = [new("variance", [grid.EndMs / 4, grid.EndMs / 2], [1.4, -0.3])],
+            },
+            Diagnostics = [new("drift", Severity.Warning, "The baseline drifts."), new("aside", Severity.Note, "It is warm.")],
+            CleaningSteps = ["Spikes were masked."],
+        };
     }
 
+    public static Report Report(this Analysis analysis) => new(analysis, PresenterCatalog.All);
+
+    public static T Get<T>(this Analysis analysis)
+        where T : class => analysis.Find<T>()!;
+
+    public static Analysis With(this Analysis analysis, string key, Parameter parameter) =>
+        analysis with { Model = analysis.Model.With(new() { Parameters = { [key] = parameter } }) };
+
+    /// <summary>The result takes the place of any of its type.</summary>
+    public static Analysis With(this Analysis analysis, object result) =>
+        analysis with { Results = [.. analysis.Results, result] };
+
+    public static Analysis Without<T>(this Analysis analysis) =>
+        analysis with { Results = [.. analysis.Results.Where(result => result is not T)] };
+
     /// <summary>Replaces 2 ms of a trial with NaN, as if a spike to 30 mV had stood there.</summary>
-    public static void MaskSpike(Analysis analysis, Trial trial, int firstSample)
+    public static Analysis MaskSpike(Analysis analysis, Trial trial, int firstSample)
     {
         float[] removed = [.. Enumerable.Range(0, 20).Select(index => 30f - 8 * Math.Abs(index - 10))];
         trial.VoltageMv.AsSpan(firstSample, removed.Length).Fill(float.NaN);
-        analysis.Masks.Add(new MaskedSpan(trial.Id, firstSample, removed, "spike"));
+        var times = analysis.Ensemble.Samples;
+        return analysis.With(new CleanResult(
+            analysis.Ensemble,
+            analysis.Find<CleanResult>()?.Quality ?? [],
+            [new MaskedSpan(trial.Id, firstSample, removed, "spike")],
+            [new SpikeTime(trial.Id, times[firstSample + 10], times[firstSample])]));
     }
 
     /// <summary>Every seventh recording has failed. The quantal conductance falls down the list.</summary>
@@ -128,33 +153,56 @@ internal static class Sample
         return Array.ConvertAll(mean, value => value + offset + (wander = 0.99f * wander + random.NextSingle() - 0.5f));
     }
 
-    private static CumulantSeries Cumulants(TimeGrid grid, int condition, double scale) => new(
+    private static double[][] Cumulants(TimeGrid grid, int condition, double scale) =>
         [Over(grid, time => MeanMv(time) + 5 * condition), Over(grid, _ => 4 * scale), Over(grid, _ => 2 * scale),
-            Over(grid, _ => scale)]);
+            Over(grid, _ => scale)];
 
-    private static FitReport Fit(string synapse)
+    private static InputResult Input(Analysis analysis)
+    {
+        double[] rate = Over(analysis.Grid, RateHz), conductance = Scaled(rate, 0.01);
+        var curve = new Curve(analysis.Grid, conductance);
+        var search = new BandwidthSearch(CrossValidation.Trials, [1, 2, 4, 8, 16, 32], [9, 7, 6, 5.5, 6.5, 12]);
+        var recovery = new InputRecovery(analysis.Ensemble, 1, analysis.Neuron, InversionMethod.Midpoint, [])
+        {
+            Smoothed = [new SmoothedConductance(curve, [], 8, search)],
+            Rates = [new PresynapticRate(new BandedCurve(curve, curve), DeconvolutionMethod.Paper, 0)],
+        };
+        return new InputResult(recovery,
+        [
+            .. analysis.Neuron.Synapses.Select(synapse => new SynapticInput(synapse.Name, Scaled(conductance, 1.01))
+            {
+                ConductanceNs = conductance,
+                ConductanceBand = new Band(Scaled(conductance, 0.9), Scaled(conductance, 1.1)),
+                RateHz = rate,
+                RateBand = new Band(Scaled(rate, 0.8), Scaled(rate, 1.2)),
+            }),
+        ]);
+    }
+
+    private static FitResult Fit()
     {
         double[] frequencies = Over(new TimeGrid(0, 1, 30), step => 2 * Math.Pow(1.25, step));
         double[] power = Array.ConvertAll(frequencies, frequency => 0.1 / (1 + frequency * frequency / 4000));
-        return new FitReport("The size was fitted.", Converged: true)
+        return new FitResult(null, "The size was fitted.", Converged: true)
         {
             Spectrum = new FittedSpectrum(frequencies, Scaled(power, 1.1), power, Scaled(power, 0)),
-            KernelRanking = [new("alpha", 0, 4.1, 2.5, null), new("exponential", 55, 2, 5, null)],
-            Sensitivities =
-                [new(ParameterKey.TimeConstant, "10%", ParameterKey.QuantalConductance(synapse), "nS", 4.1, 3.7, double.NaN)],
+            KernelRanking = [new(KernelShape.Alpha, 0, 4.1, 2.5, null), new(KernelShape.Exponential, 55, 2, 5, null)],
         };
     }
 
-    private static Comparison Comparison(TimeGrid grid, bool hasRepeats)
+    private static CompareResult Compared(TimeGrid grid, int trials, int currents)
     {
         double[] lags = Over(new TimeGrid(0, 1, 60), lag => lag), decay = Array.ConvertAll(lags, lag => Math.Exp(-lag / 15));
         double[] voltages = Over(new TimeGrid(-61, 1, 13), voltage => voltage);
         double[] bell = Array.ConvertAll(voltages, voltage => 0.2 * Math.Exp(-Math.Pow(voltage + 55, 2) / 8));
-        double? time = hasRepeats ? 30 : null;
-        return new Comparison(Verdict.Consistent, 0.43, "No statistic departs.", "Statistics were compared.")
+        double? time = trials > 1 ? 30 : null;
+        return new CompareResult
         {
-            Tests = [new("variance", 0.2, 10, 20, 1.4, "The variance is 10% high.")],
-            Residuals = [new("variance", [grid.EndMs / 4, grid.EndMs / 2], [1.4, -0.3])],
+            Predicted = [.. Enumerable.Range(0, currents).Select(condition => Cumulants(grid, condition, 1))],
+            NoiseVarianceMv2 = 0.41,
+            Stationary = trials * currents > 1 ? null : new StationaryReport(
+                [new(1, -55, -55.2, -54.8, -55), new(2, 4.4, 4, 4.8, 4.41)],
+                0.3, [grid.EndMs / 4, grid.EndMs * 0.75], [-55.1, -54.9], [2, 2.2]),
             Autocorrelations = [new(time, lags, Scaled(decay, 0.95), decay)],
             Densities = [new(time, voltages, Scaled(bell, 1.05), bell, Scaled(bell, 0.98), Scaled(bell, 0.96))],
         };

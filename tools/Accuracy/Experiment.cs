@@ -1,7 +1,13 @@
 using RecordingPipeline.Analytics.Model;
 using RecordingPipeline.Analytics.Simulation;
 using RecordingPipeline.Ingest;
+using RecordingPipeline.Stages.Cleaning;
+using RecordingPipeline.Stages.Comparing;
+using RecordingPipeline.Stages.Cumulants;
+using RecordingPipeline.Stages.Estimation;
+using RecordingPipeline.Stages.Fitting;
 using RecordingPipeline.Stages.Pipeline;
+using RecordingPipeline.Stages.Planning;
 using RecordingPipeline.Stages.Results;
 using RecordingPipeline.Stages.Settings;
 
@@ -17,6 +23,13 @@ internal sealed record Experiment
 
     public static readonly Rig Noisy = new() { NoiseMv = 0.2 };
     public static readonly Rig Untidy = Noisy with { BaselineSpreadMv = 1, HumMv = 0.3, DriftMvPerS = 0.05 };
+
+    /// <summary>The method of the paper as a written list, whatever a kind of recording may get by default.</summary>
+    public static IReadOnlyList<Stage> PaperStages { get; } =
+    [
+        new CleanStage(), new CumulantsStage(), new InvertStage(), new SmoothStage(), new DeconvolveStage(), new FitStage(),
+        new CompareStage(),
+    ];
 
     public IReadOnlyList<Synapse> Synapses { get; init; } = [Excitatory];
 
@@ -34,7 +47,7 @@ internal sealed record Experiment
     /// <summary>Changes what the pipeline is told, which is otherwise the truth without the rates.</summary>
     public Func<ModelSettings, ModelSettings> Tell { get; init; } = settings => settings;
 
-    public IReadOnlyList<Stage> Stages { get; init; } = StageCatalog.Defaults;
+    public IReadOnlyList<Stage> Stages { get; init; } = PaperStages;
 
     public NeuronModel Truth => new(Cell, Synapses);
 

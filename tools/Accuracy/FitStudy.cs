@@ -2,7 +2,7 @@ using MathNet.Numerics.Statistics;
 using RecordingPipeline.Analytics.Fitting.Identification;
 using RecordingPipeline.Analytics.Model;
 using RecordingPipeline.Analytics.Simulation;
-using RecordingPipeline.Stages.Estimation;
+using RecordingPipeline.Stages.Fitting;
 using RecordingPipeline.Stages.Results;
 using RecordingPipeline.Stages.Settings;
 
@@ -46,7 +46,7 @@ internal static class FitStudy
         Experiment experiment, int runs)
     {
         var all = experiment.Repeat(runs, (analysis, _) => analysis.Parameters);
-        IEnumerable<Target> targets = experiment.Stages.OfType<FitStage>().Single().Free
+        IEnumerable<Target> targets = experiment.Stages.OfType<FitStage>().Single().Free!
             .SelectMany(parameter => experiment.Synapses.Select((_, j) => new Target(parameter, j)));
         foreach (Target target in targets)
         {

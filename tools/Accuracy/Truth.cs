@@ -1,6 +1,6 @@
+using RecordingPipeline.Analytics.Estimation;
 using RecordingPipeline.Analytics.Model;
 using RecordingPipeline.Analytics.Simulation;
-using RecordingPipeline.Stages.Results;
 
 namespace RecordingPipeline.Accuracy;
 

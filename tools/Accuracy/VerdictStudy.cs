@@ -1,6 +1,6 @@
 using RecordingPipeline.Analytics.Model;
 using RecordingPipeline.Analytics.Simulation;
-using RecordingPipeline.Stages.Pipeline;
+using RecordingPipeline.Stages.Comparing;
 using RecordingPipeline.Stages.Results;
 using RecordingPipeline.Stages.Settings;
 
@@ -68,5 +68,5 @@ internal static class VerdictStudy
     }
 
     private static Experiment Whole(Experiment experiment) =>
-        experiment with { Stages = [.. experiment.Stages, StageCatalog.Defaults[^1]] };
+        experiment with { Stages = [.. experiment.Stages, new CompareStage()] };
 }

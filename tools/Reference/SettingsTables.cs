@@ -35,7 +35,7 @@ internal sealed class SettingsTables
             {
                 Collect(inner, item.Type);
             }
-            else if (item.Kind == SettingKind.Stage)
+            else if (item.Kind == SettingKind.Stage && path.Length == 0)
             {
                 KnownStages.All.ToList().ForEach(stage => Collect($"{inner}.{stage.Name}", stage.GetType()));
             }
@@ -87,8 +87,6 @@ internal sealed class SettingsTables
 
     private static string Default(object? value, SettingType type) => type switch
     {
-        { Kind: SettingKind.List, Item.Kind: SettingKind.Stage } =>
-            $"`[{string.Join(", ", KnownStages.All.Select(stage => stage.Name))}]`",
         { Kind: SettingKind.Record or SettingKind.Map } or { Kind: SettingKind.List, Item.Kind: SettingKind.Record } => "",
         _ => SettingsJson.OfValue(value, type) switch
         {

@@ -50,13 +50,11 @@ public static class RateEstimator
         var times = new TimeGrid(0, 1000 / Require.Positive(sampleRateHz, "sample rate in Hz"), trialsMv[0].Length);
         float[] currentPa = [.. Enumerable.Range(0, times.Count).Select(i => (float)model.CurrentPa.At(times[i]))];
         var ensemble = new Ensemble(times, [new Condition(currentPa, [.. trialsMv.Select(trial => new Trial("", trial))])]);
-        Synapse synapse = model.Synapses[0];
         CancellationToken never = CancellationToken.None;
-        ConductanceEstimate raw = SingleConductance.Recover(ensemble, model, InversionMethod.Midpoint, stride: 1, never);
-        var smoothed = SmoothedConductance.Of(raw, synapse.Kernel, CrossValidation.Trials, fixedMs: null, seed: 0, never);
-        var rate = PresynapticRate.Of(raw, smoothed, synapse, DeconvolutionMethod.Adaptive, never);
-        double[] conductanceNs = raw.Blank(times, smoothed.Estimate.CubicOn(times));
-        double[] rateHz = raw.Blank(times, rate.Hz.Estimate.LinearOn(times));
-        return new RateEstimate(times, conductanceNs, rateHz);
+        InputRecovery recovery = InputRecovery.Invert(ensemble, stride: 1, model, InversionMethod.Midpoint, never)
+            .Smooth(new SmoothingOptions(), never)
+            .Deconvolve(DeconvolutionMethod.Adaptive, never);
+        var input = SynapticInput.Of(recovery, 0);
+        return new RateEstimate(times, input.ConductanceNs!, input.RateHz!);
     }
 }

@@ -3,7 +3,11 @@ using RecordingPipeline.Analytics.Model;
 namespace RecordingPipeline.Analytics.Traces;
 
 /// <summary>One presentation of the synaptic input. A sample that is missing or masked is NaN.</summary>
-internal sealed record Trial(string Id, float[] VoltageMv);
+internal sealed record Trial(string Id, float[] VoltageMv)
+{
+    /// <summary>Ascending, on the time axis of the samples and within it. Empty if none is known.</summary>
+    public IReadOnlyList<double> StimulusTimesMs { get; init; } = [];
+}
 
 /// <summary>Trials that are repeats of each other: the same protocol and the same injected current.</summary>
 /// <param name="CurrentPa">One value if constant, else one per sample.</param>
@@ -23,4 +27,7 @@ internal sealed record Ensemble(TimeGrid Samples, IReadOnlyList<Condition> Condi
     public IEnumerable<Trial> Trials => Conditions.SelectMany(condition => condition.Trials);
 
     public int TrialCount => Conditions.Sum(condition => condition.Trials.Count);
+
+    /// <summary>The times of every so-manyth sample.</summary>
+    public TimeGrid GridAt(int stride) => new(Samples.StartMs, Samples.StepMs * stride, (Samples.Count - 1) / stride + 1);
 }

@@ -1,7 +1,7 @@
 using RecordingPipeline.Reports.Figures;
 using RecordingPipeline.Reports.Prose;
+using RecordingPipeline.Reports.Sections;
 using RecordingPipeline.Reports.Summaries;
-using RecordingPipeline.Stages.Pipeline;
 using RecordingPipeline.Stages.Results;
 
 namespace RecordingPipeline.Reports.Pages;
@@ -11,8 +11,9 @@ internal static class Overview
 {
     private const int LettersPerRow = 30;
 
-    public static void Write(Html html, Plots plots, Analysis analysis, RecordingFigures figures)
+    public static void Write(Html html, Plots plots, Report report)
     {
+        Analysis analysis = report.Analysis;
         var comparison = analysis.Comparison;
         html.Line($"""
             <section id="verdict" class="verdict {(comparison?.Verdict ?? Verdict.Undetermined).Key()}">
@@ -21,22 +22,32 @@ internal static class Overview
             """);
 
         // The test of the model goes under whichever column is likely the shorter.
-        var test = analysis.Predicted is null ? null : figures.MainTest;
+        var test = report.Figures.FirstOrDefault(figure => figure.Role == FigureRole.Test);
         bool hasLongWarnings = analysis.Warnings.Sum(warning => warning.Length) > LettersPerRow * analysis.Parameters.Count;
         WriteParameters(html, analysis);
         WriteMainTest(html, plots, hasLongWarnings ? test : null);
         html.Line($"</div><div>");
-        if (figures.Input is [.., var input])
-        {
-            string findings = Phrases.Paragraph(analysis.Inputs.Select(synapse => Findings.Input(analysis, synapse)));
-            html.Line($"""<section id="input"><h2>What came into the cell</h2><p>{findings}</p>""");
-            plots.PlaceBare(input);
-            html.Line($"</section>");
-        }
-
-        WriteWarnings(html, analysis);
+        WriteAnswer(html, plots, report);
+        WriteWarnings(html, report);
         WriteMainTest(html, plots, hasLongWarnings ? null : test);
         html.Line($"</div></div>");
+    }
+
+    private static void WriteAnswer(Html html, Plots plots, Report report)
+    {
+        Figure? answer = report.Figures.FirstOrDefault(figure => figure.Role == FigureRole.Answer);
+        if (answer is null && report.Headline.Length == 0)
+        {
+            return;
+        }
+
+        html.Line($"""<section id="input"><h2>What came into the cell</h2><p>{report.Headline}</p>""");
+        if (answer is not null)
+        {
+            plots.PlaceBare(answer);
+        }
+
+        html.Line($"</section>");
     }
 
     private static void WriteMainTest(Html html, Plots plots, Figure? test)
@@ -56,7 +67,7 @@ internal static class Overview
         foreach (var owner in analysis.Parameters.GroupBy(entry => Phrases.Owner(entry.Key)))
         {
             string heading = owner.Key == "" ? "Recording"
-                : analysis.Model.Synapses.Any(synapse => synapse.Name == owner.Key) ? $"Synapses: {owner.Key}"
+                : analysis.Neuron.Synapses.Any(synapse => synapse.Name == owner.Key) ? $"Synapses: {owner.Key}"
                 : Phrases.Capitalised(owner.Key);
             html.Line($"""<tr class="group"><th colspan="4" scope="rowgroup">{heading}</th></tr>""");
             var members = owner.ToList();
@@ -84,28 +95,28 @@ internal static class Overview
         html.Line($"</section>");
     }
 
-    private static void WriteWarnings(Html html, Analysis analysis)
+    private static void WriteWarnings(Html html, Report report)
     {
+        Analysis analysis = report.Analysis;
+        List<Section> cautions = [.. report.Sections.Where(section => section.Caution is not null)];
         html.Line($"""<section id="warnings"><h2>What to distrust</h2>""");
-        int failed = analysis.Quality.Count(check => check.Status == QualityStatus.Failed);
-        if (analysis.Warnings.Count + failed == 0)
+        if (analysis.Warnings.Count + cautions.Count == 0)
         {
-            html.Line($"<p>The analysis raised no warnings.</p></section>");
-            return;
+            html.Line($"<p>The analysis raised no warnings.</p>");
+        }
+        else
+        {
+            html.Line($"""<ul class="warnings">""");
+            analysis.Warnings.ToList().ForEach(warning => html.Line($"<li>{warning}</li>"));
+            cautions.ForEach(section => html.Line($"""<li><a href="#{section.Id}">{section.Caution}</a></li>"""));
+            html.Line($"</ul>");
         }
 
-        html.Line($"""<ul class="warnings">""");
-        foreach (string warning in analysis.Warnings)
+        foreach (Diagnostic note in analysis.OfSeverity(Severity.Note))
         {
-            html.Line($"<li>{warning}</li>");
+            html.Line($"""<p class="note">{note.Message}</p>""");
         }
 
-        if (failed > 0)
-        {
-            string limits = failed == 1 ? "is over its limit" : "are over their limits";
-            html.Line($"""<li><a href="#quality">{Words.Count(failed, "quality check")}</a> {limits}.</li>""");
-        }
-
-        html.Line($"</ul></section>");
+        html.Line($"</section>");
     }
 }

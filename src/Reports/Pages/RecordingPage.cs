@@ -1,6 +1,6 @@
 using System.Text;
-using RecordingPipeline.Reports.Figures;
 using RecordingPipeline.Reports.Prose;
+using RecordingPipeline.Reports.Sections;
 using RecordingPipeline.Reports.Summaries;
 using RecordingPipeline.Stages.Pipeline;
 using RecordingPipeline.Stages.Results;
@@ -10,18 +10,17 @@ namespace RecordingPipeline.Reports.Pages;
 /// <summary>Writes report.html, which needs no other file and no network.</summary>
 internal static class RecordingPage
 {
-    public static void Write(
-        string path, Analysis analysis, RecordingFigures figures, Provenance provenance, OutputSettings settings)
+    public static void Write(string path, Report report, Provenance provenance, OutputSettings settings)
     {
+        Analysis analysis = report.Analysis;
         using var html = new Html(path, provenance.Source + " · vmpipe");
         var plots = new Plots(html, settings.Figures ? SvgSource.FileBesidePage : SvgSource.None);
         Start(html, provenance, [Findings.Extent(analysis), analysis.Source.Format, "channel " + analysis.Source.Channel]);
-        Overview.Write(html, plots, analysis, figures);
-        WriteEvidence(html, plots, analysis, figures);
-        DetailTables.Quality(html, analysis.Quality);
+        Overview.Write(html, plots, report);
+        WriteEvidence(html, plots, report);
         html.Line($"""
             <section id="methods"><h2>Methods <button type="button" id="copy-methods">Copy</button></h2>
-            <div id="methods-text" class="prose"><p>{MethodsParagraph.Of(analysis, provenance.ToolVersion)}</p>
+            <div id="methods-text" class="prose"><p>{MethodsParagraph.Of(report, provenance.ToolVersion)}</p>
             <p>{MethodsParagraph.Citation}</p></div></section>
             """);
         Finish(html, provenance, analysis.Source.Paths.Count);
@@ -53,7 +52,7 @@ internal static class RecordingPage
             """);
     }
 
-    private static void WriteEvidence(Html html, Plots plots, Analysis analysis, RecordingFigures figures)
+    private static void WriteEvidence(Html html, Plots plots, Report report)
     {
         html.Line($"""
             <div id="evidence"><form id="zoom"><span class="hint">Drag across a plot to zoom; double-click to go back.</span>
@@ -61,64 +60,12 @@ internal static class RecordingPage
             <label>to <input name="to" type="number" step="any"> <span class="unit"></span></label>
             <button type="button" name="whole">Whole sweep</button></form>
             """);
-        Section(html, "The recording", true, () =>
+        foreach (var (id, title, blocks) in report.Page)
         {
-            plots.Place(figures.Voltage);
-            plots.Place(figures.Deviations);
-            plots.Place(figures.Stationarity);
-        });
-        Section(html, "Synaptic input", figures.Input.Length > 0, () =>
-        {
-            plots.Place(figures.Input);
-            plots.Place(figures.Estimation);
-            DetailTables.KernelRanking(html, analysis.Fit?.KernelRanking ?? []);
-            DetailTables.Sensitivities(html, analysis.Fit?.Sensitivities ?? []);
-        });
-        Section(html, "Shape of the fluctuations", figures.HasShape || analysis.Stationary is not null, () =>
-        {
-            DetailTables.StationaryCumulants(html, analysis.Stationary?.Cumulants ?? [], analysis.NoiseVarianceMv2);
-            if (analysis.Stationary is null)
-            {
-                html.Line($"""
-                    <p class="note">From a few sweeps these statistics scatter widely, even when the model holds.
-                    The verdict allows for that.</p>
-                    """);
-            }
-
-            plots.Place(figures.Shape);
-            if (figures.Autocorrelations.Length == 1 && figures.Histograms.Length == 1)
-            {
-                plots.Place([.. figures.Autocorrelations, .. figures.Histograms]);
-                return;
-            }
-
-            plots.Place(figures.Autocorrelations);
-            plots.Place(figures.Histograms);
-        });
-        Section(html, "Where model and recording differ", figures.Residuals.Length + analysis.Comparison?.Tests.Count > 0, () =>
-        {
-            DetailTables.Tests(html, analysis.Comparison!.Tests);
-            if (figures.Residuals.Length > 0)
-            {
-                html.Line($"""
-                    <p class="note">A residual is the measured less the predicted value, in standard errors (SE).
-                    Under the model about one in twenty lies beyond the dashed lines.</p>
-                    """);
-            }
-
-            plots.Place(figures.Residuals);
-        });
-        html.Line($"</div>");
-    }
-
-    private static void Section(Html html, string title, bool hasContent, Action writeContent)
-    {
-        if (hasContent)
-        {
-            html.Line($"<section><h2>{title}</h2>");
-            writeContent();
-            html.Line($"</section>");
+            SectionMarkup.Write(html, plots, id, title, blocks);
         }
+
+        html.Line($"</div>");
     }
 
     private static void Finish(Html html, Provenance provenance, int files)

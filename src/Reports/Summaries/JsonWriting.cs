@@ -87,6 +87,10 @@ internal static class JsonWriting
         json.Node(node);
     }
 
+    public static JsonArray ToJson<T>(this IEnumerable<T> items, Func<T, JsonNode?> nodeOf) => new([.. items.Select(nodeOf)]);
+
+    public static JsonArray ToJson(this IEnumerable<double> values) => values.ToJson(value => value);
+
     /// <summary>The name of an enum's member as it stands in files: NotMeasured is not_measured.</summary>
     public static string Key(this Enum value) => JsonNamingPolicy.SnakeCaseLower.ConvertName(value.ToString());
 

@@ -1,4 +1,6 @@
 using System.Text.Json;
+using System.Text.Json.Nodes;
+using RecordingPipeline.Reports.Sections;
 using RecordingPipeline.Reports.Tables;
 using RecordingPipeline.Stages.Results;
 
@@ -12,16 +14,17 @@ internal static class SummaryJson
 
     private static readonly Comparison NotCompared = new(Verdict.Undetermined, null, "The compare stage did not run.", "");
 
-    public static ReadOnlyMemory<byte> Of(Analysis analysis, Provenance provenance) => Write(provenance, analysis, null);
+    public static ReadOnlyMemory<byte> Of(Report report, Provenance provenance) => Write(provenance, report, null);
 
     public static ReadOnlyMemory<byte> Of(Failure failure, Provenance provenance) => Write(provenance, null, failure);
 
-    private static ReadOnlyMemory<byte> Write(Provenance provenance, Analysis? analysis, Failure? failure) =>
+    private static ReadOnlyMemory<byte> Write(Provenance provenance, Report? report, Failure? failure) =>
         JsonWriting.Readable(json =>
         {
             json.WriteStartObject();
             WriteIdentity(json, provenance, failure);
-            WriteResults(json, analysis);
+            WriteResults(json, report);
+            WriteScalars(json, report?.Sections ?? []);
             json.Node("settings", provenance.Settings);
             json.WriteEndObject();
         });
@@ -47,11 +50,15 @@ internal static class SummaryJson
         json.WriteEndObject();
     }
 
-    private static void WriteResults(Utf8JsonWriter json, Analysis? analysis)
+    private static void WriteResults(Utf8JsonWriter json, Report? report)
     {
+        Analysis? analysis = report?.Analysis;
+        json.WriteString("kind", analysis?.Kind.Key());
+        json.WriteString("kind_reason", analysis?.KindReason);
+        json.WriteString("headline", report?.Headline is { Length: > 0 } headline ? headline : null);
         json.Object("recording", analysis, value => WriteRecording(json, value));
         json.WriteStartObject("parameters");
-        foreach (var (key, parameter) in analysis?.Parameters ?? [])
+        foreach (var (key, parameter) in analysis?.Parameters.AsEnumerable() ?? [])
         {
             json.Object(key, parameter, value => WriteParameter(json, value));
         }
@@ -59,13 +66,35 @@ internal static class SummaryJson
         json.WriteEndObject();
         json.Object(
             "comparison", analysis is null ? null : analysis.Comparison ?? NotCompared, value => WriteComparison(json, value));
-        json.Texts("warnings", analysis?.Warnings ?? []);
-        json.Objects("quality", analysis?.Quality ?? [], check => WriteCheck(json, check));
+        Diagnostic[] warnings = [.. analysis?.OfSeverity(Severity.Warning) ?? []];
+        Diagnostic[] notes = [.. analysis?.OfSeverity(Severity.Note) ?? []];
+        json.Texts("warnings", warnings.Select(warning => warning.Message));
+        json.Texts("warning_codes", warnings.Select(warning => warning.Code));
+        json.Texts("notes", notes.Select(note => note.Message));
+        json.Texts("note_codes", notes.Select(note => note.Code));
         json.Texts("cleaning", analysis?.CleaningSteps ?? []);
-        json.Object("smoothing", analysis?.Smoothing, value => WriteSmoothing(json, value));
-        json.Object("fit", analysis?.Fit, value => WriteFit(json, value));
-        json.Number("noise_variance_mV2", analysis?.Predicted is null ? null : analysis.NoiseVarianceMv2);
-        json.Object("stationary", analysis?.Stationary, value => WriteStationary(json, value));
+    }
+
+    private static void WriteScalars(Utf8JsonWriter json, IReadOnlyList<Section> sections)
+    {
+        // Scripts count on finding these, whichever stages ran.
+        OrderedDictionary<string, JsonNode?> scalars = new()
+        {
+            ["quality"] = new JsonArray(),
+            ["smoothing"] = null,
+            ["fit"] = null,
+            ["noise_variance_mV2"] = null,
+            ["stationary"] = null,
+        };
+        foreach (var (key, value) in sections.SelectMany(section => section.Scalars))
+        {
+            scalars[key] = value;
+        }
+
+        foreach (var (key, value) in scalars)
+        {
+            json.Node(key, value);
+        }
     }
 
     private static void WriteRecording(Utf8JsonWriter json, Analysis analysis)
@@ -109,64 +138,5 @@ internal static class SummaryJson
             json.Number("departure_se", test.Departure);
             json.WriteString("description", test.Description);
         });
-    }
-
-    private static void WriteCheck(Utf8JsonWriter json, QualityCheck check)
-    {
-        json.WriteString("name", check.Name);
-        json.WriteString("description", check.Description);
-        json.WriteString("status", check.Status.Key());
-        json.Number("value", check.Value);
-        json.Number("limit", check.Limit);
-        json.WriteString("unit", check.Unit);
-        json.WriteString("note", check.Note);
-    }
-
-    private static void WriteSmoothing(Utf8JsonWriter json, SmoothingChoice smoothing)
-    {
-        json.WriteString("cross_validation", smoothing.CrossValidation);
-        json.Number("bandwidth_ms", smoothing.BandwidthMs);
-        json.Numbers("tried_bandwidths_ms", smoothing.TriedBandwidthsMs);
-        json.Numbers("errors_nS2", smoothing.ErrorsNs2);
-    }
-
-    private static void WriteFit(Utf8JsonWriter json, FitReport fit)
-    {
-        json.WriteBoolean("converged", fit.Converged);
-        json.Objects("kernel_ranking", fit.KernelRanking, rank =>
-        {
-            json.WriteString("shape", rank.Shape);
-            json.Number("delta_aic", rank.DeltaAic);
-            json.Number("quantal_conductance_nS", rank.QuantalConductanceNs);
-            json.Number("decay_ms", rank.DecayMs);
-            json.Number("rise_ms", rank.RiseMs);
-        });
-        json.Objects("sensitivities", fit.Sensitivities, sensitivity =>
-        {
-            json.WriteString("changed", sensitivity.Changed);
-            json.WriteString("change", sensitivity.Change);
-            json.WriteString("result", sensitivity.Result);
-            json.WriteString("unit", sensitivity.Unit);
-            json.Number("value", sensitivity.Value);
-            json.Number("when_lower", sensitivity.WhenLower);
-            json.Number("when_higher", sensitivity.WhenHigher);
-        });
-    }
-
-    private static void WriteStationary(Utf8JsonWriter json, StationaryReport stationary)
-    {
-        json.Number("stationarity_p_value", stationary.StationarityPValue);
-        json.Objects("cumulants", stationary.Cumulants, cumulant =>
-        {
-            json.WriteNumber("order", cumulant.Order);
-            json.WriteString("unit", ResultTable.Cumulant(cumulant.Order).Unit);
-            json.Number("measured", cumulant.Measured);
-            json.Number("low", cumulant.Low);
-            json.Number("high", cumulant.High);
-            json.Number("predicted", cumulant.Predicted);
-        });
-        json.Numbers("block_time_s", stationary.BlockTimeMs.Select(ResultTable.Seconds));
-        json.Numbers("block_mean_mV", stationary.BlockMeanMv);
-        json.Numbers("block_sd_mV", stationary.BlockSdMv);
     }
 }

@@ -2,6 +2,7 @@ using System.Globalization;
 using Apache.Arrow;
 using Apache.Arrow.Ipc;
 using RecordingPipeline.Analytics.Model;
+using RecordingPipeline.Analytics.Traces;
 
 namespace RecordingPipeline.Reports.Tables;
 
@@ -25,17 +26,24 @@ internal sealed class ResultTable(string kind)
     /// <summary>Adds time_s.</summary>
     public ResultTable AddTime(TimeGrid times) => Add(new ComputedColumn("time_s", "s", times.Count, row => Seconds(times[row])));
 
-    /// <summary>Adds the cumulants of Vm, the mean first.</summary>
-    public ResultTable AddCumulants(IReadOnlyList<double[]> byOrder, string prefix = "")
+    /// <summary>Adds trial, the position among the analysed trials from 0, and sweep, the id that the file gives it.</summary>
+    public ResultTable AddTrials(Ensemble traces, IReadOnlyList<string> trialIds)
     {
-        for (int order = 1; order <= byOrder.Count; order++)
-        {
-            var (name, unit) = Cumulant(order);
-            Add(prefix + name, unit, byOrder[order - 1]);
-        }
-
-        return this;
+        var positions = traces.Trials.Index()
+            .DistinctBy(each => each.Item.Id).ToDictionary(each => each.Item.Id, each => each.Index);
+        int[] trials = [.. trialIds.Select(id => positions.GetValueOrDefault(id, CountColumn.Missing))];
+        return Add(new CountColumn("trial", trials)).Add(new TextColumn("sweep", trialIds));
     }
+
+    /// <summary>The cumulants of Vm, the mean first.</summary>
+    public static IEnumerable<Column> CumulantColumns(IEnumerable<double[]> byOrder, string prefix = "") => byOrder.Select(
+        (values, index) => new NumberColumn(prefix + Cumulant(index + 1).Name, Cumulant(index + 1).Unit, values));
+
+    /// <summary>One or more tables with the same columns, one below the other.</summary>
+    public static ResultTable Stack(IEnumerable<ResultTable> parts) => parts.Aggregate((above, below) => above.Append(below));
+
+    public ResultTable AddCumulants(IReadOnlyList<double[]> byOrder, string prefix = "") =>
+        CumulantColumns(byOrder, prefix).Aggregate(this, (table, column) => table.Add(column));
 
     /// <summary>NaN is written as null.</summary>
     public ResultTable Add(string name, string unit, ReadOnlyMemory<double> values) => Add(new NumberColumn(name, unit, values));

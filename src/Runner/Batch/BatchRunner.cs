@@ -3,7 +3,7 @@ using Microsoft.Extensions.Logging;
 using RecordingPipeline.Runner.Batch.Inputs;
 using RecordingPipeline.Runner.Batch.Storage;
 using RecordingPipeline.Runner.Configuration;
-using RecordingPipeline.Stages.Pipeline;
+using RecordingPipeline.Stages.Planning;
 
 namespace RecordingPipeline.Runner.Batch;
 

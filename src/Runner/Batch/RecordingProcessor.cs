@@ -68,7 +68,8 @@ internal sealed class RecordingProcessor(BatchSession session, Analyzer analyze,
         try
         {
             Analysis analysis = analyze(Pipeline.RequestFor(entry, job.Paths), cancellation);
-            RecordingOutput.Write(draft, analysis, provenance, Pipeline.Output);
+            var settings = session.Fingerprints.SettingsOf(job).ToJson(analysis.Stages);
+            RecordingOutput.Write(draft, analysis, provenance with { Settings = settings }, Pipeline.Output);
         }
         catch (Exception error) when (Failures.IsRefusal(Failures.Unwrap(error)))
         {

@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using RecordingPipeline.Runner.Configuration;
+using RecordingPipeline.Stages.Pipeline;
 using RecordingPipeline.Stages.Settings;
 
 namespace RecordingPipeline.Runner.Batch;
@@ -11,9 +12,11 @@ namespace RecordingPipeline.Runner.Batch;
 internal sealed class ResultSettings
 {
     private readonly string text;
+    private readonly string folder;
 
     public ResultSettings(PipelineSettings pipeline, InputEntry entry)
     {
+        folder = pipeline.BaseDirectory;
         NamedFiles = NamedFilesOf(pipeline, entry);
         JsonObject input = SettingsJson.Of(entry).AsObject();
         JsonObject whole = SettingsJson.Of(pipeline with { Inputs = [] }).AsObject();
@@ -25,14 +28,22 @@ internal sealed class ResultSettings
         {
             ["input"] = input,
             ["model"] = model,
-            ["stages"] = Take(whole, "stages"),
+            ["stages"] = Take(input, "stages") ?? Take(whole, "stages"),
             ["seed"] = Take(whole, "seed"),
             ["result_step"] = Take(whole, "result_step"),
             ["output"] = output,
         };
-        MakePathsRelative(settings, pipeline.BaseDirectory);
+        MakePathsRelative(settings);
         text = settings.ToJsonString();
-        Hash = Fingerprint.Hash(text);
+
+        // What the user wrote is held to, so it matters even where it equals the default.
+        JsonNode stageSettings = SettingsJson.Of(pipeline.StageSettings);
+        MakePathsRelative(stageSettings);
+        Hash = Fingerprint.Hash(
+        [
+            text, stageSettings.ToJsonString(), $"{entry.AreSynapsesListed}",
+            .. entry.Model.Synapses.Select(synapse => $"{synapse.Kernel.IsShapeAssumed}"),
+        ]);
     }
 
     public string Hash { get; }
@@ -40,15 +51,23 @@ internal sealed class ResultSettings
     public IReadOnlyList<string> NamedFiles { get; }
 
     public static IReadOnlyList<string> NamedFilesOf(PipelineSettings pipeline, InputEntry entry) =>
-        [.. SettingsFiles.Of(entry).Union(SettingsFiles.Of(pipeline.Stages))];
+        [.. SettingsFiles.Of(entry).Union(SettingsFiles.Of(entry.Stages ?? pipeline.Stages ?? pipeline.StageSettings))];
 
     /// <summary>A copy for each caller, since nodes are not safe to share between threads.</summary>
     public JsonNode ToJson() => JsonNode.Parse(text)!;
 
+    /// <summary>With the stages that ran, which are known only once the kind of the recording is.</summary>
+    public JsonNode ToJson(IReadOnlyList<Stage> stages)
+    {
+        JsonNode settings = ToJson();
+        MakePathsRelative(settings["stages"] = SettingsJson.Of(stages));
+        return settings;
+    }
+
     private static JsonNode? Take(JsonObject json, string key) =>
         json.TryGetPropertyValue(key, out JsonNode? value) && json.Remove(key) ? value : throw new KeyNotFoundException(key);
 
-    private void MakePathsRelative(JsonNode? node, string folder)
+    private void MakePathsRelative(JsonNode? node)
     {
         if (node is JsonValue value && value.TryGetValue(out string? path) && NamedFiles.Contains(path))
         {
@@ -56,6 +75,6 @@ internal sealed class ResultSettings
         }
 
         JsonNode?[] children = node is JsonObject map ? [.. map.Select(pair => pair.Value)] : [.. node as JsonArray ?? []];
-        Array.ForEach(children, child => MakePathsRelative(child, folder));
+        Array.ForEach(children, MakePathsRelative);
     }
 }

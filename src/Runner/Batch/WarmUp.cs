@@ -1,9 +1,12 @@
 using RecordingPipeline.Ingest;
 using RecordingPipeline.Reports;
+using RecordingPipeline.Reports.Presenters;
+using RecordingPipeline.Reports.Sections;
 using RecordingPipeline.Reports.Summaries;
 using RecordingPipeline.Reports.Tables;
 using RecordingPipeline.Runner.Configuration;
 using RecordingPipeline.Stages.Pipeline;
+using RecordingPipeline.Stages.Planning;
 using RecordingPipeline.Stages.Results;
 using RecordingPipeline.Stages.Settings;
 
@@ -31,13 +34,15 @@ internal static class WarmUp
     }
 
     /// <summary>Uses default settings, since the user's could be costly or unfit for this recording.</summary>
-    public static Analysis Run(IReadOnlyList<Stage> stages)
+    public static Analysis Run(IReadOnlyList<Stage>? stages)
     {
-        Stage[] defaults = [.. StageCatalog.Defaults.Where(known => stages.Any(stage => stage.Name == known.Name))];
+        Stage[]? defaults =
+            stages is null ? null : [.. StageCatalog.All.Where(known => stages.Any(stage => stage.Name == known.Name))];
         var request = new AnalysisRequest([], new InputSettings(), new ModelSettings(), defaults, Seed: 0, ResultStepMs: null);
         Analysis analysis = RecordingAnalyzer.Run(MakeRecording(), request, CancellationToken.None);
-        SummaryRow row = SummaryRow.Parse(SummaryJson.Of(analysis, new Provenance("", null, "")), folder: null);
-        foreach (ResultTable table in RecordingTables.Of(analysis).Append(BatchTable.Of([row])))
+        var report = new Report(analysis, PresenterCatalog.All);
+        SummaryRow row = SummaryRow.Parse(SummaryJson.Of(report, new Provenance("", null, "")), folder: null);
+        foreach (ResultTable table in report.Tables.Append(BatchTable.Of([row])))
         {
             table.WriteArrow(Stream.Null);
         }

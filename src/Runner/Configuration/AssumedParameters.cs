@@ -18,5 +18,5 @@ internal static class AssumedParameters
 
     /// <summary>The option that would state a parameter at the value that was assumed.</summary>
     public static string AsOption(string key, Parameter parameter) =>
-        $"--set {(key == InjectedCurrent.Key ? "current" : key)}={Words.Number(parameter.Value)}{parameter.Unit}";
+        $"--set {(key == ParameterKey.InjectedCurrent ? "current" : key)}={Words.Number(parameter.Value)}{parameter.Unit}";
 }

@@ -20,7 +20,8 @@ internal static class PipelineFile
 
     public static PipelineSettings Bind(MapNode root, string baseDirectory)
     {
-        var settings = SettingsBinder.Bind<PipelineSettings>(WithWholeModels(root), baseDirectory);
+        root = WithWholeModels(root);
+        var settings = SettingsBinder.Bind<PipelineSettings>(root, baseDirectory);
         IEnumerable<ModelSettings> withTables = settings.Inputs.Select(input => input.Model)
             .Where(model => SettingsFiles.Of(model).Count > 0)
             .DistinctBy(model => SettingsJson.Of(model).ToJsonString());
@@ -29,10 +30,17 @@ internal static class PipelineFile
             SettingsDocument.Resolve(model);
         }
 
+        InputEntry Complete(InputEntry input, Node written) => input with
+        {
+            Path = WrittenPath.Localise(input.Path, baseDirectory),
+            AreSynapsesListed = ((written as MapNode)?["model"] as MapNode)?["synapses"] is not null,
+        };
+
+        ListNode inputs = LongForm.OfList(root["inputs"]!, SettingType.OfRecord(typeof(InputEntry)));
         return settings with
         {
             BaseDirectory = baseDirectory,
-            Inputs = [.. settings.Inputs.Select(input => input with { Path = WrittenPath.Localise(input.Path, baseDirectory) })],
+            Inputs = [.. settings.Inputs.Zip(inputs.Items, Complete)],
         };
     }
 

@@ -4,6 +4,7 @@ using RecordingPipeline.Runner.Cluster;
 using RecordingPipeline.Runner.Configuration.Binding;
 using RecordingPipeline.Runner.Scheduling;
 using RecordingPipeline.Stages.Pipeline;
+using RecordingPipeline.Stages.Planning;
 using RecordingPipeline.Stages.Settings;
 
 namespace RecordingPipeline.Runner.Configuration;
@@ -20,8 +21,8 @@ internal sealed record PipelineSettings : ICheckedSettings
     [Setting("model", "The cell and its synapses. What is left out is assumed, and reported as such.")]
     public ModelSettings Model { get; init; } = new();
 
-    [Setting("stages", "The steps of the analysis, in order.")]
-    public IReadOnlyList<Stage> Stages { get; init; } = StageCatalog.Defaults;
+    [Setting("stages", "The steps of the analysis, in order. By default the kind of each recording chooses them.")]
+    public IReadOnlyList<Stage>? Stages { get; init; }
 
     [Setting("seed", "Of all resampling and simulation. The same input, settings and seed give the same results.", Minimum = 0)]
     public int Seed { get; init; } = 1;
@@ -45,6 +46,9 @@ internal sealed record PipelineSettings : ICheckedSettings
     [Setting("slurm", "What `submit` asks of the cluster.")]
     public SlurmSettings Slurm { get; init; } = new();
 
+    /// <summary>Settings from the command line for stages that a recording's kind may choose.</summary>
+    public IReadOnlyList<Stage> StageSettings { get; init; } = [];
+
     /// <summary>The absolute folder that relative paths start from.</summary>
     public string BaseDirectory { get; init; } = Environment.CurrentDirectory;
 
@@ -52,7 +56,11 @@ internal sealed record PipelineSettings : ICheckedSettings
     public string OutputDirectory => Path.GetFullPath(WrittenPath.Localise(Output.Directory, BaseDirectory), BaseDirectory);
 
     public AnalysisRequest RequestFor(InputEntry input, IReadOnlyList<string> paths) =>
-        new(paths, input.Input, input.Model, Stages, Seed, ResultStepMs);
+        new(paths, input.Input, input.Model, input.Stages ?? Stages, Seed, ResultStepMs)
+        {
+            StageSettings = StageSettings,
+            AreSynapsesListed = input.AreSynapsesListed,
+        };
 
     public IEnumerable<(string Key, string Problem)> Check()
     {
@@ -61,14 +69,9 @@ internal sealed record PipelineSettings : ICheckedSettings
             yield return ("inputs", "There are no inputs. List at least one file, folder or glob.");
         }
 
-        if (Stages.Count == 0)
+        foreach (var problem in Plan.Check(Stages))
         {
-            yield return ("stages", "There are no stages. List some, or remove the key to run them all.");
-        }
-
-        foreach ((int index, string problem) in KnownStages.CheckOrder(Stages))
-        {
-            yield return ($"stages.{index}", problem);
+            yield return problem;
         }
     }
 }

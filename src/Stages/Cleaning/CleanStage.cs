@@ -1,5 +1,4 @@
 using RecordingPipeline.Stages.Pipeline;
-using RecordingPipeline.Stages.Results;
 using RecordingPipeline.Stages.Settings;
 
 namespace RecordingPipeline.Stages.Cleaning;
@@ -7,7 +6,7 @@ namespace RecordingPipeline.Stages.Cleaning;
 /// <summary>
 /// Masks what is not the membrane's response to synaptic input, measures the quality of the rest, and corrects it on request.
 /// </summary>
-internal sealed record CleanStage : Stage
+internal sealed record CleanStage : Stage<CleanResult>
 {
     public override string Name => "clean";
 
@@ -70,13 +69,19 @@ internal sealed record CleanStage : Stage
     [Setting("limits", "The values above which a quality check fails, with a warning.")]
     public QualityLimits Limits { get; init; } = new();
 
-    public override void Run(Analysis analysis, CancellationToken cancellation)
+    public override Outcome<CleanResult> Run(StageInput input, CancellationToken cancellation)
     {
-        new Masking(this, analysis, cancellation).Run();
+        var log = new StageLog();
+        var bench = new Workbench(input.Ensemble, log);
+        new Masking(this, input, bench, log, cancellation).Run();
         cancellation.ThrowIfCancellationRequested();
-        NoiseChecks.Run(this, analysis, cancellation);
+        NoiseChecks.Run(this, bench, log, cancellation);
         cancellation.ThrowIfCancellationRequested();
-        new LevelChecks(this, analysis).Run();
-        Assumptions.TakeRestFromBaseline(analysis);
+        new LevelChecks(this, bench, log).Run();
+        return log.Done(bench.ToResult()) with
+        {
+            Traces = bench.Ensemble,
+            Revision = Assumptions.RestFromBaseline(bench.Ensemble, input.Model),
+        };
     }
 }

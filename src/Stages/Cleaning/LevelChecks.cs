@@ -3,7 +3,6 @@ using RecordingPipeline.Analytics.Cleaning;
 using RecordingPipeline.Analytics.Model;
 using RecordingPipeline.Analytics.Traces;
 using RecordingPipeline.Stages.Pipeline;
-using RecordingPipeline.Stages.Results;
 
 namespace RecordingPipeline.Stages.Cleaning;
 
@@ -11,13 +10,13 @@ namespace RecordingPipeline.Stages.Cleaning;
 /// Looks for outlying sweeps, drift and baseline offsets. Synaptic input can mimic each of them, so they are corrected only on
 /// request. With several currents, each is treated alone and the worst is reported.
 /// </summary>
-internal sealed class LevelChecks(CleanStage settings, Analysis analysis)
+internal sealed class LevelChecks(CleanStage settings, Workbench bench, StageLog log)
 {
     private const double ShortestBlockMs = 5;
     private const int MostBlocks = 200;
     private const int MostMeans = 10_000;
 
-    private readonly TimeGrid samples = analysis.Ensemble.Samples;
+    private readonly TimeGrid samples = bench.Ensemble.Samples;
 
     private SampleSpan Whole => new(0, samples.Count);
 
@@ -46,7 +45,7 @@ internal sealed class LevelChecks(CleanStage settings, Analysis analysis)
     {
         (string Id, double Score)[] scores =
         [
-            .. analysis.Ensemble.Conditions
+            .. bench.Ensemble.Conditions
                 .Where(condition => condition.Trials.Count >= TrialLevels.FewestForOutliers)
                 .SelectMany(condition => condition.Trials.Select(trial => trial.Id).Zip(OutlierScores(condition)))
                 .Where(trial => double.IsFinite(trial.Second)),
@@ -59,13 +58,13 @@ internal sealed class LevelChecks(CleanStage settings, Analysis analysis)
                 throw new AnalysisException($"Most sweeps count as outliers: {Words.Sweeps(outliers)}.", "Raise limits.outlier.");
             }
 
-            analysis.Drop(outliers);
-            analysis.CleaningSteps.Add(
+            bench.Drop(outliers);
+            log.Step(
                 $"The analysis left out {Words.Sweeps(outliers)}, more than {Words.Number(settings.Limits.Outlier)} "
                 + "robust SDs from the other repeats in level or time course.");
         }
 
-        analysis.Report(
+        bench.Report(
             new QualityCheck(
                 "outlier", "Most outlying sweep", scores.Max(trial => (double?)trial.Score), settings.Limits.Outlier, "SD")
             {
@@ -89,7 +88,7 @@ internal sealed class LevelChecks(CleanStage settings, Analysis analysis)
     private void CheckDriftWithin()
     {
         int windows = (int)Math.Min(samples.Count / 2, samples.Count * samples.StepMs / settings.DriftWindowMs);
-        bool followsCurve = analysis.Ensemble.TrialCount == 1 && windows >= 3;
+        bool followsCurve = bench.Ensemble.TrialCount == 1 && windows >= 3;
         Check(
             new QualityCheck("drift_within", "Steady drift within a trial", null, settings.Limits.DriftMv, "mV")
             {
@@ -126,7 +125,7 @@ internal sealed class LevelChecks(CleanStage settings, Analysis analysis)
             Trend trend = gaps < 3 ? new Trend(double.NaN, double.NaN) : Trend.Of(Offsets(Traces(condition), baseline));
             return (trend.Slope * gaps, trend.ChanceSlope * gaps);
         },
-        !settings.RemoveDrift || analysis.Ensemble.TrialCount == 1
+        !settings.RemoveDrift || bench.Ensemble.TrialCount == 1
             ? null
             : (repeats, changeMv) => Shift(repeats, [.. repeats.Select((_, index) => changeMv * index / (repeats.Length - 1))]),
         "Drift across trials was removed by subtracting a level that grows evenly from the first trial to the last.",
@@ -167,35 +166,36 @@ internal sealed class LevelChecks(CleanStage settings, Analysis analysis)
         string correction,
         string advice)
     {
-        var measured = analysis.Ensemble.Conditions
+        var measured = bench.Ensemble.Conditions
             .Select(condition => (Condition: condition, Result: measure(condition)))
             .Where(entry => double.IsFinite(entry.Result.SizeMv + entry.Result.ChanceMv))
             .Select(entry =>
                 (entry.Condition, entry.Result.SizeMv, LimitMv: Math.Max(unmeasured.Limit!.Value, entry.Result.ChanceMv)))
             .ToList();
-        if (correct is not null && measured.Count < analysis.Ensemble.Conditions.Count)
+        if (correct is not null && measured.Count < bench.Ensemble.Conditions.Count)
         {
-            analysis.Warnings.Add(
+            log.Warn(
+                "not_corrected",
                 $"{unmeasured.Description} was NOT CORRECTED{(measured.Count > 0 ? " at every current" : "")}, "
                 + $"because it could not be measured. {unmeasured.Note}");
         }
 
         if (measured.Count == 0)
         {
-            analysis.Report(unmeasured, null);
+            bench.Report(unmeasured, null);
             return;
         }
 
         if (correct is not null)
         {
             measured.ForEach(entry => correct(Traces(entry.Condition), entry.SizeMv));
-            analysis.CleaningSteps.Add(correction);
+            log.Step(correction);
         }
 
         (_, double sizeMv, double limitMv) = measured.MaxBy(entry => Math.Abs(entry.SizeMv) - entry.LimitMv);
         string note = (limitMv > unmeasured.Limit ? "The limit is raised to what the fluctuations could give by chance. " : "")
             + (correct is null ? "" : "Corrected.");
-        analysis.Report(
+        bench.Report(
             unmeasured with { Value = Math.Abs(sizeMv), Limit = limitMv, Note = note.Length > 0 ? note.TrimEnd() : null },
             correct is null ? advice : null);
     }

@@ -3,7 +3,6 @@ using RecordingPipeline.Analytics.Cleaning;
 using RecordingPipeline.Analytics.Model;
 using RecordingPipeline.Analytics.Traces;
 using RecordingPipeline.Stages.Pipeline;
-using RecordingPipeline.Stages.Results;
 using RecordingPipeline.Stages.Settings;
 
 namespace RecordingPipeline.Stages.Cleaning;
@@ -11,7 +10,8 @@ namespace RecordingPipeline.Stages.Cleaning;
 /// <summary>
 /// Replaces padding, spikes, artefacts and clipping with NaN. What is switched off is still looked for and reported.
 /// </summary>
-internal sealed class Masking(CleanStage settings, Analysis analysis, CancellationToken cancellation)
+internal sealed class Masking(
+    CleanStage settings, StageInput input, Workbench bench, StageLog log, CancellationToken cancellation)
 {
     /// <summary>Sampled more slowly, a spike or an artefact can fall between two samples.</summary>
     private const double LongestStepMs = 1.001;
@@ -19,9 +19,9 @@ internal sealed class Masking(CleanStage settings, Analysis analysis, Cancellati
     private const double BeforeArtefactMs = 0.2;
     private const string TooSlow = "The sample rate is below 1 kHz.";
 
-    private readonly TimeGrid samples = analysis.Ensemble.Samples;
-    private readonly Trial[] trials = [.. analysis.Ensemble.Trials];
-    private readonly PassiveLimits passive = PassiveLimits.Of(analysis.Model);
+    private readonly TimeGrid samples = bench.Ensemble.Samples;
+    private readonly Trial[] trials = [.. bench.Ensemble.Trials];
+    private readonly PassiveLimits passive = PassiveLimits.Of(input.Neuron);
 
     private double SampleCount => (double)trials.Length * samples.Count;
 
@@ -39,7 +39,7 @@ internal sealed class Masking(CleanStage settings, Analysis analysis, Cancellati
 
     private void MaskPadding()
     {
-        float zeroMv = 0f - (float)(analysis.Parameters.GetValueOrDefault(EnsembleAssembler.JunctionPotentialKey)?.Value ?? 0);
+        float zeroMv = 0f - (float)input.Request.Input.JunctionPotentialMv;
 
         // A sweep of one value is a simulated trial without events, unless its repeats show that there should be noise.
         Lazy<bool> noisy = new(() => trials.Any(trial => Padding.IsNoisy(trial.VoltageMv)));
@@ -60,11 +60,11 @@ internal sealed class Masking(CleanStage settings, Analysis analysis, Cancellati
             string times = $"from {Words.Ms(window.StartMs)} to {Words.Ms(window.EndMs)}";
             if (spans[^1].Length == 0)
             {
-                analysis.Warnings.Add($"The mask {times} covers no sample of the analysed traces.");
+                log.Warn("empty_mask", $"The mask {times} covers no sample of the analysed traces.");
             }
             else
             {
-                analysis.CleaningSteps.Add($"Every trial was masked {times}.");
+                log.Step($"Every trial was masked {times}.");
             }
         }
 
@@ -75,28 +75,31 @@ internal sealed class Masking(CleanStage settings, Analysis analysis, Cancellati
     private ILookup<bool, SampleSpan>[] MaskSpikes()
     {
         double seconds = (SampleCount - CountMissing()) * samples.StepMs / 1000;
-        List<Spike>[] peaks = [.. analysis.Ensemble.Conditions.SelectMany(condition => condition.Trials, FindPeaks)];
+        List<Spike>[] peaks = [.. bench.Ensemble.Conditions.SelectMany(condition => condition.Trials, FindPeaks)];
         var locking = new StimulusLocking(peaks, samples.StepMs);
         ILookup<bool, SampleSpan>[] byKind =
             [.. peaks.Select(found => found.ToLookup(
                 peak => settings.SpikeThresholdMv is null && locking.IsArtefact(peak), peak => peak.Span))];
+        bench.Spikes.AddRange(
+            trials.Zip(byKind).SelectMany(each => each.Second[false], (each, span) => TimeOf(each.First, span)));
         int count = byKind.Sum(kinds => kinds[false].Count());
         string spikes = Words.Count(count, "spike");
         if (count > 0 && settings.MaskSpikes)
         {
             Apply([.. byKind.Select(kinds => Widen(kinds[false], settings.BeforeSpikeMs, settings.AfterSpikeMs))], "spike");
-            analysis.CleaningSteps.Add(
+            log.Step(
                 $"Masking removed {spikes}, each from {Words.Ms(settings.BeforeSpikeMs)} before its upstroke to "
                 + $"{Words.Ms(settings.AfterSpikeMs)} after it had fallen halfway.");
         }
         else if (count > 0)
         {
-            analysis.Warnings.Add(
+            log.Warn(
+                "not_masked",
                 $"The traces hold {spikes}, NOT MASKED because mask_spikes is off. They count as synaptic input.");
         }
 
         bool measurable = count > 0 || samples.StepMs <= LongestStepMs || settings.SpikeThresholdMv is not null;
-        analysis.Report(
+        bench.Report(
             new QualityCheck("spike_rate", "Spike rate", measurable ? count / seconds : null, settings.Limits.SpikeRateHz, "Hz")
             {
                 Note = !measurable
@@ -106,6 +109,13 @@ internal sealed class Masking(CleanStage settings, Analysis analysis, Cancellati
             "The model is of a passive membrane. Firing cuts off the largest depolarisations and leaves afterpotentials, so "
             + "the rate comes out low. Distrust the variance, the higher cumulants and what is fitted to them.");
         return byKind;
+    }
+
+    private SpikeTime TimeOf(Trial trial, SampleSpan spike)
+    {
+        ReadOnlySpan<float> voltageMv = trial.VoltageMv.AsSpan(spike.First, spike.Length);
+        int peak = spike.First + voltageMv.IndexOf(Samples.Range(voltageMv).High);
+        return new SpikeTime(trial.Id, samples[peak], samples[spike.First]);
     }
 
     private List<Spike> FindPeaks(Condition condition, Trial trial)
@@ -121,7 +131,7 @@ internal sealed class Masking(CleanStage settings, Analysis analysis, Cancellati
     {
         if (samples.StepMs > LongestStepMs)
         {
-            analysis.Report(
+            bench.Report(
                 new QualityCheck("artefacts", "Artefacts", null, 100 * settings.Limits.Artefacts, "%") { Note = TooSlow }, null);
             return;
         }
@@ -161,14 +171,14 @@ internal sealed class Masking(CleanStage settings, Analysis analysis, Cancellati
         if (share > 0 && mask)
         {
             Apply(spans, reason ?? name);
-            analysis.CleaningSteps.Add($"Masking removed {name}: {where}, {Words.Percent(share)} of all samples.");
+            log.Step($"Masking removed {name}: {where}, {Words.Percent(share)} of all samples.");
         }
         else if (share > 0)
         {
-            analysis.Warnings.Add($"The traces hold {name} ({where}), NOT MASKED because mask_{name} is off.");
+            log.Warn("not_masked", $"The traces hold {name} ({where}), NOT MASKED because mask_{name} is off.");
         }
 
-        analysis.Report(
+        bench.Report(
             new QualityCheck(name, description, 100 * share, 100 * limit, "%")
             {
                 Note = share > 0 ? $"{where}, {(mask ? "masked" : "not masked")}." : null,
@@ -183,17 +193,17 @@ internal sealed class Masking(CleanStage settings, Analysis analysis, Cancellati
         if (empty.Length == trials.Length)
         {
             throw new AnalysisException(
-                $"Cleaning masked every sample (as {Words.List(analysis.Masks.Select(mask => mask.Reason).Distinct())}).",
+                $"Cleaning masked every sample (as {Words.List(bench.Masks.Select(mask => mask.Reason).Distinct())}).",
                 "Choose other sweeps or another window, or change the settings of the stage clean.");
         }
 
         if (empty.Length > 0)
         {
-            analysis.Drop(empty);
-            analysis.Warnings.Add($"The analysis leaves out {Words.Sweeps(empty)}, of which cleaning left nothing.");
+            bench.Drop(empty);
+            log.Warn("empty_sweeps", $"The analysis leaves out {Words.Sweeps(empty)}, of which cleaning left nothing.");
         }
 
-        analysis.Report(
+        bench.Report(
             new QualityCheck(
                 "missing", "Missing or masked samples", 100 * missing.Sum(count => (double)count) / SampleCount,
                 100 * settings.Limits.Missing, "%"),
@@ -224,7 +234,7 @@ internal sealed class Masking(CleanStage settings, Analysis analysis, Cancellati
             foreach (SampleSpan span in SampleSpan.Merge(found))
             {
                 Span<float> removed = trial.VoltageMv.AsSpan(span.First, span.Length);
-                analysis.Masks.Add(new MaskedSpan(trial.Id, span.First, removed.ToArray(), reason));
+                bench.Masks.Add(new MaskedSpan(trial.Id, span.First, removed.ToArray(), reason));
                 removed.Fill(float.NaN);
             }
         }

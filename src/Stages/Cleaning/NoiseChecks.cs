@@ -1,6 +1,5 @@
 using RecordingPipeline.Analytics.Cleaning;
 using RecordingPipeline.Stages.Pipeline;
-using RecordingPipeline.Stages.Results;
 
 namespace RecordingPipeline.Stages.Cleaning;
 
@@ -9,15 +8,15 @@ internal static class NoiseChecks
 {
     private const int MostTrials = 16;
 
-    public static void Run(CleanStage settings, Analysis analysis, CancellationToken cancellation)
+    public static void Run(CleanStage settings, Workbench bench, StageLog log, CancellationToken cancellation)
     {
-        float[][] trials = [.. analysis.Ensemble.Trials.Select(trial => trial.VoltageMv)];
-        double stepMs = analysis.Ensemble.Samples.StepMs;
-        CheckHum(settings, analysis, trials, cancellation);
+        float[][] trials = [.. bench.Ensemble.Trials.Select(trial => trial.VoltageMv)];
+        double stepMs = bench.Ensemble.Samples.StepMs;
+        CheckHum(settings, bench, log, trials, cancellation);
 
         double noiseMv =
             Robust.Median(Samples.Spread(trials.Length, MostTrials).Select(index => NoiseLevel.Of(trials[index], stepMs)));
-        analysis.Report(
+        bench.Report(
             new QualityCheck("noise", "Fast recording noise (SD)", noiseMv, settings.Limits.NoiseMv, "mV")
             {
                 Note = double.IsNaN(noiseMv) ? "There are too few neighbouring samples." : null,
@@ -25,9 +24,10 @@ internal static class NoiseChecks
             "Small events and fast kinetics are hard to recover from such traces.");
     }
 
-    private static void CheckHum(CleanStage settings, Analysis analysis, float[][] trials, CancellationToken cancellation)
+    private static void CheckHum(
+        CleanStage settings, Workbench bench, StageLog log, float[][] trials, CancellationToken cancellation)
     {
-        double stepMs = analysis.Ensemble.Samples.StepMs;
+        double stepMs = bench.Ensemble.Samples.StepMs;
         var detector = new HumDetector(trials, stepMs);
         double[] candidatesHz = settings.MainsFrequencyHz is { } givenHz ? [givenHz] : [50, 60];
 
@@ -39,10 +39,10 @@ internal static class NoiseChecks
         {
             string need =
                 $"It takes {Words.Ms(HumDetector.ShortestMs)} of mostly unmasked trace, sampled well above the mains frequency.";
-            analysis.Report(check with { Note = need }, null);
+            bench.Report(check with { Note = need }, null);
             if (settings.RemoveHum)
             {
-                analysis.Warnings.Add($"Hum was NOT REMOVED, because it could not be measured. {need}");
+                log.Warn("not_corrected", $"Hum was NOT REMOVED, because it could not be measured. {need}");
             }
 
             return;
@@ -65,18 +65,18 @@ internal static class NoiseChecks
             : "";
         if (removed.Length > 0)
         {
-            analysis.CleaningSteps.Add(
+            log.Step(
                 $"Mains hum was removed by subtracting sinusoids fitted to each trial at {Lines(removed)}.");
             if (hum.IsLocked)
             {
-                analysis.Warnings.Add($"A line at {Lines(hum.Harmonics)} was removed as hum.{locked}");
+                log.Warn("locked_line_removed", $"A line at {Lines(hum.Harmonics)} was removed as hum.{locked}");
             }
         }
 
         string found = hum.Harmonics.Count > 0
             ? $"At {Lines(hum.Harmonics)}."
             : $"No line stands out; the fluctuations could hide one of {Words.Mv(hum.HiddenMv)}.";
-        analysis.Report(
+        bench.Report(
             check with { Note = found + (removed.Length > 0 ? " Removed." : "") },
             removed.Length > 0
                 ? null

@@ -1,8 +1,8 @@
 using RecordingPipeline.Analytics;
 using RecordingPipeline.Analytics.Comparing;
-using RecordingPipeline.Analytics.Fitting.Identification;
-using RecordingPipeline.Analytics.Numerics;
+using RecordingPipeline.Stages.Cumulants;
 using RecordingPipeline.Stages.Estimation;
+using RecordingPipeline.Stages.Fitting;
 using RecordingPipeline.Stages.Pipeline;
 using RecordingPipeline.Stages.Results;
 using RecordingPipeline.Stages.Settings;
@@ -10,15 +10,19 @@ using RecordingPipeline.Stages.Settings;
 namespace RecordingPipeline.Stages.Comparing;
 
 /// <summary>Predicts the cumulants of Vm, and says whether the recording agrees with the model.</summary>
-internal sealed record CompareStage : Stage
+internal sealed record CompareStage : Stage<CompareResult>
 {
     private const double MostAddedShare = 0.5;
+    private const double StationarityLevel = 0.01;
+    private const double MostNegativeMass = 0.01;
 
     public override string Name => "compare";
 
-    public override IReadOnlyList<string> Needs => ["cumulants", "deconvolve"];
-
-    public override IReadOnlyList<string> Follows => ["fit"];
+    public override IReadOnlyList<Dependency> Reads =>
+    [
+        Dependency.Required<CumulantsResult>(), Dependency.UnlessSkipped<DeconvolutionResult>(), Dependency.IfRan<FitResult>(),
+        Dependency.IfRan<InputResult>(), Dependency.IfRan<NoiseResult>(),
+    ];
 
     [Setting("significance", "The verdict is inconsistent when the p-value is below this.", Dimension.Fraction, Positive = true,
         Maximum = 0.5)]
@@ -28,83 +32,87 @@ internal sealed record CompareStage : Stage
         Dimension.Time)]
     public IReadOnlyList<double> TimesMs { get; init; } = [];
 
-    public override void Run(Analysis analysis, CancellationToken cancellation)
+    public override Outcome<CompareResult> Run(StageInput input, CancellationToken cancellation)
     {
-        NeuronFit? fit = analysis.Identification is { } done ? done.Fit : FitOfNoiseAlone(analysis, cancellation);
         try
         {
-            analysis.Comparison = Compare(analysis, fit, cancellation);
+            return Compare(input, cancellation);
         }
         catch (AnalysisException unsolvable)
         {
             // The conductance and rate are still worth having.
             const string Failure = "No prediction could be made.";
-            analysis.Warnings.Add($"{Failure} {unsolvable.Message}");
-            analysis.Comparison = new Comparison(Verdict.Undetermined, null, $"{Failure} {unsolvable.Cause}", "");
+            var log = new StageLog();
+            log.Warn("no_prediction", $"{Failure} {unsolvable.Message}");
+            var verdict = new Comparison(Verdict.Undetermined, null, $"{Failure} {unsolvable.Cause}", "");
+            return log.Done(new CompareResult()) with { Comparison = verdict };
         }
     }
 
-    private static NeuronFit? FitOfNoiseAlone(Analysis analysis, CancellationToken cancellation)
+    private Outcome<CompareResult> Compare(StageInput input, CancellationToken cancellation)
     {
-        if (analysis.Recovery is not { } recovery)
-        {
-            return null;
-        }
+        var log = new StageLog();
+        var measured = input.Get<CumulantsResult>().ByCondition;
+        var fit = input.Find<NoiseResult>()?.Fit;
+        var prediction = new ModelPrediction(
+            input.Ensemble, input.Stride, input.Neuron, input.Find<InputResult>()?.Recovery, measured[0].ByOrder[0][0],
+            cancellation);
+        prediction.Warnings.ToList().ForEach(warning => log.Warn("prediction_inexact", warning));
 
-        FluctuationData? data = new FitStage().Prepare(analysis, recovery, cancellation);
-        return IdentifiedFit.Run(data, analysis.Model, [], RestTrust.Firm, cancellation).Fit;
+        var tests = ModelTests.Run(prediction, fit, cancellation);
+        StationaryReport? stationary = tests.OneTrace?.Report(tests.Outcomes, input.Seed);
+        bool changes = stationary?.StationarityPValue < StationarityLevel;
+        var (autocorrelations, densities) = tests.OneTrace?.Illustrate(stationary!.Cumulants[0].Measured, tests.Added)
+            ?? new Snapshots(prediction, measured[0], tests.Added).At(TimesMs, cancellation);
+        var result = new CompareResult
+        {
+            Predicted = prediction.ByCondition,
+            NoiseVarianceMv2 = tests.Added.Total,
+            Stationary = stationary,
+            Autocorrelations = autocorrelations,
+            Densities = densities,
+        };
+
+        WarnOfMisfit(tests, changes, log);
+        WarnOfFigures(input, result, log);
+        Comparison verdict = new Judgement(input, fit, prediction, Significance).Of(tests.Outcomes, steady: !changes);
+        return log.Done(result) with { Comparison = verdict };
     }
 
-    private Comparison Compare(Analysis analysis, NeuronFit? fit, CancellationToken cancellation)
+    private static void WarnOfMisfit(ModelTests tests, bool changes, StageLog log)
     {
-        var prediction = new ModelPrediction(analysis, cancellation);
-        analysis.Predicted = [.. prediction.ByCondition.Select(columns => new CumulantSeries(columns))];
-        VoltageSample[] samples = [.. analysis.Ensemble.Conditions.Select((_, c) => prediction.Sample(c))];
-        List<TestOutcome?> tests = [];
-        if (fit is not null)
+        if (tests.AddedShare > MostAddedShare)
         {
-            tests.AddRange(TrialTests.EventSizes(fit), SpectrumTest.Run(fit), TrialTests.Gain(fit), TrialTests.Linearity(fit));
+            log.Warn(
+                "variance_unexplained",
+                $"The synaptic model leaves {Words.Percent(tests.AddedShare)} of the variance of Vm to recording noise and slow "
+                + "variation. That may be a wandering baseline, or input that changes slowly or from trial to trial.");
         }
 
-        if (prediction.HasGivenRate)
+        if (changes)
         {
-            tests.Add(TestOutcome.Worst(samples.Select((sample, c) => MeanTest.Run(sample, prediction.Shifts(c, fit)))));
+            log.Warn(
+                "not_stationary",
+                "The trace is not stationary: its input, its baseline or the injected current changes. The fitted values are "
+                + "averages over it, and a drifting baseline shows in the rate as changing input.");
         }
-
-        StationaryComparison? single = analysis.Ensemble.TrialCount == 1 && fit is not null
-            ? new(analysis, fit, prediction, cancellation)
-            : null;
-        VoltageSample[] repeats = single is null ? samples : [single.Blocks];
-        tests.AddRange(TestCumulants(repeats, fit));
-        AddedVariance added = ReportAddedVariance(analysis, fit, repeats[0]);
-
-        TestOutcome[] outcomes = [.. tests.OfType<TestOutcome>().Where(outcome => !double.IsNaN(outcome.PValue))];
-        bool steady = single?.Report(outcomes) ?? true;
-        Comparison verdict = new Judgement(analysis, fit, prediction, Significance).Of(outcomes, steady);
-        return single?.Illustrate(verdict, added)
-            ?? new Snapshots(analysis, prediction, added).Illustrate(verdict, TimesMs, cancellation);
     }
 
-    /// <summary>Each order at the current where it departs most.</summary>
-    private static IEnumerable<TestOutcome?> TestCumulants(VoltageSample[] repeats, NeuronFit? fit)
+    private void WarnOfFigures(StageInput input, CompareResult result, StageLog log)
     {
-        double areaError = fit is null ? 0 : fit.AreaErrors.Max() / Tails.Normal95;
-        TestOutcome?[][] byCondition = Array.ConvertAll(repeats, sample => new CumulantTests(sample, areaError).Run().ToArray());
-        return byCondition[0].Select((_, order) => TestOutcome.Worst(byCondition.Select(outcomes => outcomes[order])));
-    }
-
-    private static AddedVariance ReportAddedVariance(Analysis analysis, NeuronFit? fit, VoltageSample sample)
-    {
-        AddedVariance added = fit is null ? default : AddedVariance.Of(fit, sample, analysis.Ensemble.Trials.First().VoltageMv);
-        analysis.NoiseVarianceMv2 = added.Total;
-        double share = added.Total / (added.Total + sample.Predicted[1].Average());
-        if (share > MostAddedShare)
+        bool IsOutside(double timeMs) => timeMs < input.Grid.StartMs || timeMs > input.Grid.EndMs;
+        foreach (double timeMs in result.Stationary is null ? TimesMs.Where(IsOutside) : [])
         {
-            analysis.Warnings.Add(
-                $"The synaptic model leaves {Words.Percent(share)} of the variance of Vm to recording noise and slow variation. "
-                + "That may be a wandering baseline, or input that changes slowly or from trial to trial.");
+            log.Warn(
+                "time_outside_traces",
+                $"The time {Words.Ms(timeMs)} of the compare stage lies outside the recording, and is not shown.");
         }
 
-        return added;
+        if (result.Densities.Any(density => density.NegativeMass > MostNegativeMass))
+        {
+            log.Warn(
+                "edgeworth_negative",
+                "The Edgeworth series goes negative in the histograms: Vm is too far from Gaussian for it.");
+        }
     }
 }

@@ -1,5 +1,7 @@
 using RecordingPipeline.Analytics.Comparing;
 using RecordingPipeline.Analytics.Fitting.Identification;
+using RecordingPipeline.Stages.Cumulants;
+using RecordingPipeline.Stages.Estimation;
 using RecordingPipeline.Stages.Pipeline;
 using RecordingPipeline.Stages.Results;
 using RecordingPipeline.Stages.Settings;
@@ -7,7 +9,7 @@ using RecordingPipeline.Stages.Settings;
 namespace RecordingPipeline.Stages.Comparing;
 
 /// <summary>Turns the outcomes of the tests into a verdict in words.</summary>
-internal sealed class Judgement(Analysis analysis, NeuronFit? fit, ModelPrediction prediction, double significance)
+internal sealed class Judgement(StageInput input, NeuronFit? fit, ModelPrediction prediction, double significance)
 {
     private const double FewestStretches = 40;
     private const int FewestBlocks = 8;
@@ -15,7 +17,7 @@ internal sealed class Judgement(Analysis analysis, NeuronFit? fit, ModelPredicti
     private const double LeastShotShare = 0.25;
     private const int MostDeparturesNamed = 3;
 
-    private readonly TestWording wording = new(analysis.Ensemble, significance);
+    private readonly TestWording wording = new(input.Ensemble, significance);
 
     /// <param name="outcomes">Of every test that could be made.</param>
     /// <param name="steady">False for a single trace that is not stationary, where only tests of local quantities apply.</param>
@@ -47,7 +49,7 @@ internal sealed class Judgement(Analysis analysis, NeuronFit? fit, ModelPredicti
 
     private StatisticTest TestOf(TestOutcome outcome)
     {
-        var (fromMs, toMs) = wording.SpanOf(outcome) ?? (analysis.Grid.StartMs, analysis.Grid.EndMs);
+        var (fromMs, toMs) = wording.SpanOf(outcome) ?? (input.Grid.StartMs, input.Grid.EndMs);
         return new StatisticTest(NameOf(outcome), outcome.PValue, fromMs, toMs, outcome.Departure, wording.Describe(outcome));
     }
 
@@ -70,10 +72,8 @@ internal sealed class Judgement(Analysis analysis, NeuronFit? fit, ModelPredicti
     /// <summary>Why the tests cannot be trusted, whatever they say.</summary>
     private string? Lack(TestOutcome[] valid, bool steady)
     {
-        int spentOnMean = analysis.Ensemble.TrialCount > 1 ? 1 : 0;
-        double repeats = analysis.TrialCounts!.Sum(counts => counts.Average(count => Math.Max(count - spentOnMean, 0)));
-        double durationMs = analysis.Grid.Count * analysis.Grid.StepMs;
-        double stretches = repeats * durationMs / prediction.Memory.MeanMs;
+        var measured = input.Get<CumulantsResult>().ByCondition;
+        double stretches = prediction.IndependentStretches([.. measured.Select(condition => condition.Counts)]);
         if (stretches < FewestStretches)
         {
             return $"There is too little data to test the model: about {(int)stretches} independent stretches of Vm, "
@@ -85,7 +85,7 @@ internal sealed class Judgement(Analysis analysis, NeuronFit? fit, ModelPredicti
             return "A single trace this short cannot be checked for stationarity. Record repeats, or at least a few seconds.";
         }
 
-        if (fit is null && analysis.Recovery is not null)
+        if (fit is null && input.Find<InputResult>() is not null)
         {
             return "The trials do not differ, or too much of them is masked, so there are no fluctuations to test.";
         }
@@ -113,10 +113,7 @@ internal sealed class Judgement(Analysis analysis, NeuronFit? fit, ModelPredicti
             return null;
         }
 
-        double[] noise = fit.Measured.Model.Noise(fit.Spectrum.Values);
-        double[] total = fit.Measured.Model.Total(fit.Spectrum.Values);
-        double shotShare = total.Select((density, b) => 1 - noise[b] / density).Max();
-        return shotShare < LeastShotShare
+        return FittedSpectrum.LargestSynapticShare(fit) < LeastShotShare
             ? "The predicted synaptic fluctuations are lost in the recording noise, so the model cannot be tested."
             : null;
     }
@@ -137,7 +134,7 @@ internal sealed class Judgement(Analysis analysis, NeuronFit? fit, ModelPredicti
             yield return "The mean is no evidence, since the rate was estimated from it.";
         }
 
-        if (analysis.Ensemble.Conditions.Count > 1 && outcomes.All(outcome => outcome.Kind != TestKind.Linearity))
+        if (input.Ensemble.Conditions.Count > 1 && outcomes.All(outcome => outcome.Kind != TestKind.Linearity))
         {
             yield return "Linearity was not checked: that needs one more current than there are synapse types.";
         }

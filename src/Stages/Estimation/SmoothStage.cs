@@ -1,16 +1,18 @@
 using RecordingPipeline.Analytics.Estimation;
 using RecordingPipeline.Stages.Pipeline;
-using RecordingPipeline.Stages.Results;
 using RecordingPipeline.Stages.Settings;
 
 namespace RecordingPipeline.Stages.Estimation;
 
+/// <summary>The smoothed conductance under the model as it then stood.</summary>
+internal sealed record SmoothingResult(InputRecovery Recovery);
+
 /// <summary>Smooths the mean conductance with a local-linear tricube fit.</summary>
-internal sealed record SmoothStage : Stage
+internal sealed record SmoothStage : Stage<SmoothingResult>
 {
     public override string Name => "smooth";
 
-    public override IReadOnlyList<string> Needs => ["invert"];
+    public override IReadOnlyList<Dependency> Reads => [Dependency.Required<InversionResult>()];
 
     [Setting("cross_validation",
         "What is left out to choose the bandwidth. A single trace has no trials to leave out, and gets blocks.")]
@@ -19,27 +21,28 @@ internal sealed record SmoothStage : Stage
     [Setting("bandwidth", "A fixed half-width of the window, in place of cross-validation.", Dimension.Time, Positive = true)]
     public double? BandwidthMs { get; init; }
 
-    public override void Run(Analysis analysis, CancellationToken cancellation)
+    public override Outcome<SmoothingResult> Run(StageInput input, CancellationToken cancellation)
     {
-        if (analysis.Recovery is null)
-        {
-            return;
-        }
-
-        analysis.Recovery = analysis.Recovery.Smooth(this, analysis.Seed, cancellation);
-        analysis.Recovery.Publish(analysis);
-        SmoothedConductance first = analysis.Recovery.Smoothed[0];
+        var log = new StageLog();
+        InputRecovery recovery = input.Get<InversionResult>().Recovery
+            .Under(input.Ensemble, input.Neuron, cancellation)
+            .Smooth(new SmoothingOptions(CrossValidation, BandwidthMs, input.Seed), cancellation);
+        SmoothedConductance first = recovery.Smoothed[0];
         if (first.BandwidthMs > BandwidthMs)
         {
-            analysis.Warnings.Add(
+            log.Warn(
+                "bandwidth_raised",
                 $"The bandwidth was raised to {Words.Ms(first.BandwidthMs)}, the narrowest that this recording allows.");
         }
 
         if (first.Search?.LeftOut == CrossValidation.Samples && CrossValidation != CrossValidation.Samples)
         {
-            analysis.Warnings.Add(
+            log.Warn(
+                "bandwidth_too_narrow",
                 "The trace is too short to leave out blocks, so the bandwidth was chosen by leaving out samples "
                 + "and is likely too narrow.");
         }
+
+        return log.Done(new SmoothingResult(recovery));
     }
 }

@@ -6,7 +6,7 @@ namespace RecordingPipeline.Stages.Pipeline;
 /// <param name="Paths">One file, or several whose sweeps are trials of one recording.</param>
 /// <param name="Input">How to read them, and which part to analyse.</param>
 /// <param name="Model">What the user says of the cell and its synapses.</param>
-/// <param name="Stages">In the order in which they run.</param>
+/// <param name="Stages">As the user listed them. Null lets the kind of recording choose.</param>
 /// <param name="Seed">Of all resampling and simulation.</param>
 /// <param name="ResultStepMs">
 /// The time between rows of the results. Null gives every sample unless the sweeps are very long.
@@ -15,6 +15,17 @@ internal sealed record AnalysisRequest(
     IReadOnlyList<string> Paths,
     InputSettings Input,
     ModelSettings Model,
-    IReadOnlyList<Stage> Stages,
+    IReadOnlyList<Stage>? Stages,
     int Seed,
-    double? ResultStepMs);
+    double? ResultStepMs)
+{
+    /// <summary>Settings for stages that the kind may choose, from <c>--set smooth.bandwidth</c>. They add no stage.</summary>
+    public IReadOnlyList<Stage> StageSettings { get; init; } = [];
+
+    /// <summary>Whether the user wrote the synapse types, so that a stage should add none.</summary>
+    public bool AreSynapsesListed
+    {
+        get => field || Model.Synapses is not [var only] || only != new SynapseSettings();
+        init;
+    }
+}

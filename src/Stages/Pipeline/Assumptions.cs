@@ -1,4 +1,5 @@
 using RecordingPipeline.Analytics.Cleaning;
+using RecordingPipeline.Analytics.Model;
 using RecordingPipeline.Analytics.Traces;
 using RecordingPipeline.Stages.Results;
 
@@ -7,32 +8,37 @@ namespace RecordingPipeline.Stages.Pipeline;
 /// <summary>Fills in what nobody stated, and says so.</summary>
 internal static class Assumptions
 {
+    /// <summary>Of the warning that lists what was assumed.</summary>
+    public const string Code = "assumed_parameters";
+
     private const double LargestRestErrorMv = 1;
     private const string FromBaseline = " (the baseline of the traces, so steady input is not counted)";
 
-    /// <summary>Takes a resting potential that is neither given nor measured from the traces as they now are.</summary>
-    public static void TakeRestFromBaseline(Analysis analysis)
+    /// <summary>Takes a resting potential that is neither given nor measured from the traces. Null if it is either.</summary>
+    public static ModelRevision? RestFromBaseline(Ensemble traces, ModelEstimate model)
     {
-        if (analysis.Parameters[ParameterKey.RestingPotential].Origin != Origin.Assumed
-            || RestFromBaseline(analysis) is not (var restMv and not double.NaN))
+        if (model.Parameters[ParameterKey.RestingPotential].Origin != Origin.Assumed
+            || BaselineMv(traces, model.Neuron) is not (var restMv and not double.NaN))
         {
-            return;
+            return null;
         }
 
-        analysis.Model = analysis.Model with { Membrane = analysis.Model.Membrane with { RestingPotentialMv = restMv } };
-        analysis.Parameters[ParameterKey.RestingPotential] = new Parameter(restMv, "mV", Origin.Assumed)
+        const string Note = "Taken from the baseline of the traces, so input that never pauses is not counted.";
+        return new ModelRevision
         {
-            Note = "Taken from the baseline of the traces, so input that never pauses is not counted.",
+            Neuron = model.Neuron with { Membrane = model.Neuron.Membrane with { RestingPotentialMv = restMv } },
+            Parameters = { [ParameterKey.RestingPotential] = new Parameter(restMv, "mV", Origin.Assumed) { Note = Note } },
         };
     }
 
     /// <summary>Comes after the stages, which may have fitted what was assumed at first.</summary>
-    public static void Warn(Analysis analysis)
-    {
-        WarnOfShiftedRest(analysis);
+    public static Analysis Declare(Analysis analysis) =>
+        analysis with { Diagnostics = [.. OfAssumed(analysis), .. analysis.Diagnostics, .. OfShiftedRest(analysis)] };
 
+    private static IEnumerable<Diagnostic> OfAssumed(Analysis analysis)
+    {
         // The peak follows from the quantal conductance, and would only repeat it.
-        IEnumerable<string> peaks = analysis.Model.Synapses.Select(synapse => ParameterKey.PeakConductance(synapse.Name));
+        IEnumerable<string> peaks = analysis.Neuron.Synapses.Select(synapse => ParameterKey.PeakConductance(synapse.Name));
         string[] assumed =
         [
             .. analysis.Parameters
@@ -43,34 +49,34 @@ internal static class Assumptions
         ];
         if (assumed.Length > 0)
         {
-            analysis.Warnings.Insert(
-                0,
+            yield return new Diagnostic(
+                Code,
+                Severity.Warning,
                 $"ASSUMED, not measured: {Words.List(assumed, int.MaxValue)}. The results depend on these; give the values "
                 + "that you know.");
         }
     }
 
-    private static double RestFromBaseline(Analysis analysis)
-    {
-        Ensemble ensemble = analysis.Ensemble;
-        return Baseline.RestingPotential(ensemble.Conditions[0], ensemble.Samples.StepMs, analysis.Model);
-    }
+    private static double BaselineMv(Ensemble traces, NeuronModel neuron) =>
+        Baseline.RestingPotential(traces.Conditions[0], traces.Samples.StepMs, neuron);
 
-    private static void WarnOfShiftedRest(Analysis analysis)
+    private static IEnumerable<Diagnostic> OfShiftedRest(Analysis analysis)
     {
         Parameter rest = analysis.Parameters[ParameterKey.RestingPotential];
         if (rest.Origin == Origin.Assumed)
         {
-            return;
+            yield break;
         }
 
-        double baselineMv = RestFromBaseline(analysis);
+        double baselineMv = BaselineMv(analysis.Ensemble, analysis.Neuron);
         double shiftMv = baselineMv - rest.Value;
-        double heldMv = rest.Value + analysis.Ensemble.Conditions[0].CurrentPa[0] / analysis.Model.Membrane.LeakConductanceNs;
+        double heldMv = rest.Value + analysis.Ensemble.Conditions[0].CurrentPa[0] / analysis.Neuron.Membrane.LeakConductanceNs;
         if (Math.Abs(shiftMv) > LargestRestErrorMv
-            && analysis.Model.Synapses.All(synapse => (synapse.ReversalPotentialMv - heldMv) * shiftMv < 0))
+            && analysis.Neuron.Synapses.All(synapse => (synapse.ReversalPotentialMv - heldMv) * shiftMv < 0))
         {
-            analysis.Warnings.Add(
+            yield return new Diagnostic(
+                "baseline_beyond_rest",
+                Severity.Warning,
                 $"The baseline of the traces, {Words.Mv(baselineMv)} without injected current, lies "
                 + $"{(shiftMv < 0 ? "below" : "above")} the resting potential of {Words.Mv(rest.Value)}, where no synapse of "
                 + "the model can bring it. Check the resting potential, the junction potential and the current.");

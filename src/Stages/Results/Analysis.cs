@@ -1,83 +1,61 @@
-using RecordingPipeline.Analytics.Fitting.Identification;
 using RecordingPipeline.Analytics.Model;
 using RecordingPipeline.Analytics.Traces;
-using RecordingPipeline.Stages.Estimation;
+using RecordingPipeline.Stages.Pipeline;
 
 namespace RecordingPipeline.Stages.Results;
 
 /// <summary>Where the traces came from.</summary>
 internal sealed record RecordingSource(IReadOnlyList<string> Paths, string Format, string Channel, double SampleRateHz);
 
-/// <summary>
-/// Cumulants of Vm on the result grid. ByOrder[0] is the mean and ByOrder[3] the fourth; NaN where there is none.
-/// </summary>
-internal sealed record CumulantSeries(double[][] ByOrder);
-
-/// <summary>One recording on its way through the stages. What a stage would add is null or empty when it did not run.</summary>
-internal sealed class Analysis
+/// <summary>All that is known of one recording. It never changes: each stage's outcome gives a new one.</summary>
+/// <param name="Source">The files and the channel.</param>
+/// <param name="Ensemble">As the last stage that supplied traces left them.</param>
+/// <param name="Stride">Results are given at every this-many-th sample: 1 unless the recording is very long.</param>
+/// <param name="Model">With every revision so far.</param>
+internal sealed record Analysis(RecordingSource Source, Ensemble Ensemble, int Stride, ModelEstimate Model)
 {
-    public required RecordingSource Source { get; init; }
+    public RecordingKind Kind { get; init; }
 
-    /// <summary>Cleaning changes the samples in place.</summary>
-    public required Ensemble Ensemble { get; set; }
+    /// <summary>Why it is taken to be of that kind, as a sentence.</summary>
+    public string KindReason { get; init; } = "";
 
-    /// <summary>Results are given at every this-many-th sample: 1 unless the recording is very long.</summary>
-    public required int Stride { get; init; }
+    /// <summary>Those that were listed, or else that the kind chose.</summary>
+    public IReadOnlyList<Stage> Stages { get; init; } = [];
 
-    /// <summary>The model as known so far. A synapse has a rate here only if the user gave one.</summary>
-    public required NeuronModel Model { get; set; }
+    /// <summary>Of the stages that were done, in order.</summary>
+    public IReadOnlyList<object> Results { get; init; } = [];
 
-    /// <summary>By <see cref="ParameterKey"/>.</summary>
-    public required OrderedDictionary<string, Parameter> Parameters { get; init; }
-
-    public int Seed { get; init; }
-
-    /// <summary>The times of every result array.</summary>
-    public TimeGrid Grid =>
-        new(Ensemble.Samples.StartMs, Ensemble.Samples.StepMs * Stride, (Ensemble.Samples.Count - 1) / Stride + 1);
-
-    /// <summary>What a reader should distrust, as whole sentences.</summary>
-    public List<string> Warnings { get; } = [];
+    public IReadOnlyList<Diagnostic> Diagnostics { get; init; } = [];
 
     /// <summary>What was done to the traces, as sentences fit for a methods section.</summary>
-    public List<string> CleaningSteps { get; } = [];
+    public IReadOnlyList<string> CleaningSteps { get; init; } = [];
 
-    public List<QualityCheck> Quality { get; } = [];
+    /// <summary>The verdict of the last stage that gave one.</summary>
+    public Comparison? Comparison { get; init; }
 
-    public List<MaskedSpan> Masks { get; } = [];
+    public NeuronModel Neuron => Model.Neuron;
 
-    /// <summary>Per condition, the trials that have a sample at each time.</summary>
-    public IReadOnlyList<int[]>? TrialCounts { get; set; }
+    public IReadOnlyDictionary<string, Parameter> Parameters => Model.Parameters;
 
-    /// <summary>Per condition.</summary>
-    public IReadOnlyList<CumulantSeries>? Measured { get; set; }
+    /// <summary>The times of every result array.</summary>
+    public TimeGrid Grid => Ensemble.GridAt(Stride);
 
-    /// <summary>Per condition, for the cell alone, without recording noise.</summary>
-    public IReadOnlyList<CumulantSeries>? Predicted { get; set; }
+    /// <summary>The messages of the diagnostics that are warnings.</summary>
+    public IReadOnlyList<string> Warnings => [.. OfSeverity(Severity.Warning).Select(warning => warning.Message)];
 
-    /// <summary>What recording noise and baseline variation add to the measured variance, as fitted.</summary>
-    public double NoiseVarianceMv2 { get; set; }
+    public IEnumerable<Diagnostic> OfSeverity(Severity severity) => Diagnostics.Where(each => each.Severity == severity);
 
-    /// <summary>Per synapse of the model.</summary>
-    public IReadOnlyList<SynapticInput> Inputs { get; set; } = [];
+    /// <summary>Null if its stage was not listed or was skipped.</summary>
+    public TResult? Find<TResult>()
+        where TResult : class => Results.OfType<TResult>().LastOrDefault();
 
-    /// <summary>
-    /// The working state behind <see cref="Inputs"/>, from which the fit recovers them again under new parameters.
-    /// </summary>
-    public InputRecovery? Recovery { get; set; }
-
-    public SmoothingChoice? Smoothing { get; set; }
-
-    /// <summary>How the rate was obtained, as a sentence fit for a methods section.</summary>
-    public string? RateMethod { get; set; }
-
-    /// <summary>The working state behind <see cref="Fit"/>, which the tests of the compare stage go on from.</summary>
-    public IdentifiedFit? Identification { get; set; }
-
-    public FitReport? Fit { get; set; }
-
-    public Comparison? Comparison { get; set; }
-
-    /// <summary>Set for a recording of one trace.</summary>
-    public StationaryReport? Stationary { get; set; }
+    public Analysis After(Outcome outcome) => this with
+    {
+        Ensemble = outcome.Traces ?? Ensemble,
+        Model = Model.With(outcome.Revision),
+        Results = outcome.Result is { } result ? [.. Results, result] : Results,
+        Diagnostics = [.. Diagnostics, .. outcome.Diagnostics],
+        CleaningSteps = [.. CleaningSteps, .. outcome.CleaningSteps],
+        Comparison = outcome.Comparison ?? Comparison,
+    };
 }

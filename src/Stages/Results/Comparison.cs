@@ -17,10 +17,6 @@ internal sealed record Comparison(Verdict Verdict, double? PValue, string Explan
     public IReadOnlyList<StatisticTest> Tests { get; init; } = [];
 
     public IReadOnlyList<ResidualSeries> Residuals { get; init; } = [];
-
-    public IReadOnlyList<AutocorrelationCurve> Autocorrelations { get; init; } = [];
-
-    public IReadOnlyList<DensityComparison> Densities { get; init; } = [];
 }
 
 /// <summary>One test behind the verdict, and where it departs most.</summary>
@@ -35,12 +31,3 @@ internal sealed record StatisticTest(
 
 /// <summary>Measured less predicted in successive spans, in standard errors, at the middle of each span.</summary>
 internal sealed record ResidualSeries(string Name, double[] TimeMs, double[] Departure);
-
-/// <summary>
-/// The correlation of Vm at a reference time with Vm a lag later. No reference time: averaged over a long trace.
-/// </summary>
-internal sealed record AutocorrelationCurve(double? ReferenceMs, double[] LagMs, double[] Measured, double[] Predicted);
-
-/// <summary>A histogram of Vm beside predicted densities, per mV at the bin centres. No time: over a whole long trace.</summary>
-internal sealed record DensityComparison(
-    double? TimeMs, double[] VoltageMv, double[] Measured, double[] Gaussian, double[] Edgeworth3, double[] Edgeworth4);

@@ -10,7 +10,7 @@ internal enum Origin
     Assumed,
 }
 
-/// <summary>A model parameter as reported. The unit is empty for a plain number.</summary>
+/// <summary>A model parameter as reported. The unit is empty for a plain number, and NaN is written as null.</summary>
 internal sealed record Parameter(double Value, string Unit, Origin Origin)
 {
     /// <summary>The ends of the 95% interval, where there is one.</summary>
@@ -20,6 +20,9 @@ internal sealed record Parameter(double Value, string Unit, Origin Origin)
 
     /// <summary>What a reader must know about the value, such as why it could not be fitted.</summary>
     public string? Note { get; init; }
+
+    /// <summary>A quantity that the recording does not support, with the reason as a sentence.</summary>
+    public static Parameter Unknown(string unit, string why) => new(double.NaN, unit, Origin.Fitted) { Note = why };
 }
 
 /// <summary>The keys of the parameter map in summary.json.</summary>
@@ -28,6 +31,12 @@ internal static class ParameterKey
     public const string TimeConstant = "membrane.time_constant";
     public const string RestingPotential = "membrane.resting_potential";
     public const string LeakConductance = "membrane.leak_conductance";
+
+    /// <summary>The mean current of the first condition.</summary>
+    public const string InjectedCurrent = "injected_current";
+
+    /// <summary>There only if one was subtracted.</summary>
+    public const string JunctionPotential = "junction_potential";
 
     public static string ReversalPotential(string synapse) => synapse + ".reversal_potential";
 

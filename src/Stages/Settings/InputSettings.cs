@@ -1,3 +1,6 @@
+using RecordingPipeline.Ingest;
+using RecordingPipeline.Stages.Results;
+
 namespace RecordingPipeline.Stages.Settings;
 
 /// <summary>How to read a file, which part of it to analyse, and the facts about it that it does not state.</summary>
@@ -22,4 +25,36 @@ internal sealed record InputSettings : ReadSettings
         Minimum = -50,
         Maximum = 50)]
     public double JunctionPotentialMv { get; init; }
+
+    [Setting("kind", "What the recording holds, which chooses its stages. By default it is recognised.")]
+    public RecordingKind? Kind { get; init; }
+
+    [Setting("stimuli", "When stimuli were given: times such as [100 ms, 150 ms], or {channel: NAME}.")]
+    public StimulusSettings? Stimuli { get; init; }
+
+    public ReadOptions ToReadOptionsWithStimuli() => ToReadOptions() with { StimulusChannel = Stimuli?.Channel };
+}
+
+/// <summary>Where the times of stimuli come from.</summary>
+internal sealed record StimulusSettings : ICheckedSettings
+{
+    [Setting("at", "The time of each stimulus from the start of every sweep, or of every trial cut from one.", Dimension.Time,
+        Minimum = 0, IsShorthand = true)]
+    public IReadOnlyList<double>? TimesMs { get; init; }
+
+    [Setting("channel", "A channel that holds a trigger pulse or a presynaptic spike at each stimulus.")]
+    public string? Channel { get; init; }
+
+    public IEnumerable<(string Key, string Problem)> Check()
+    {
+        if (TimesMs is null == Channel is null)
+        {
+            yield return ("channel", "Give the stimuli either as times, such as [100 ms, 150 ms], or as {channel: NAME}.");
+        }
+
+        if (TimesMs?.Zip(TimesMs.Skip(1)).Any(pair => pair.Second <= pair.First) == true)
+        {
+            yield return ("at", "Each stimulus must be later than the one before.");
+        }
+    }
 }

@@ -1,5 +1,7 @@
 using RecordingPipeline.Analytics.Model;
 using RecordingPipeline.Reports.Figures;
+using RecordingPipeline.Stages.Cumulants;
+using RecordingPipeline.Stages.Estimation;
 using RecordingPipeline.Stages.Results;
 
 namespace RecordingPipeline.Reports.Tests.Figures;
@@ -11,7 +13,7 @@ public sealed class RecordingFiguresTests
     [InlineData(1, "traces mean block-mean block-sd conductance rate cross-validation spectrum")]
     public void Repeats_and_a_single_trace_each_get_their_panels(int trials, string ids) =>
         Assert.Equal($"{ids} autocorrelation-1 histogram-1 residuals-1",
-            string.Join(' ', new RecordingFigures(Sample.Full(trials)).All.Select(figure => figure.Id)));
+            string.Join(' ', Sample.Full(trials).Report().Figures.Select(figure => figure.Id)));
 
     [Fact]
     public void A_peak_of_one_sample_shows_even_in_a_sweep_that_is_not_drawn()
@@ -32,7 +34,7 @@ public sealed class RecordingFiguresTests
     public void What_was_masked_is_drawn_in_its_place()
     {
         var analysis = Sample.Bare();
-        Sample.MaskSpike(analysis, analysis.Ensemble.Trials.Last(), 1000);
+        analysis = Sample.MaskSpike(analysis, analysis.Ensemble.Trials.Last(), 1000);
 
         var figure = Find(analysis, "traces");
 
@@ -58,7 +60,8 @@ public sealed class RecordingFiguresTests
     public void A_given_rate_is_drawn_beside_the_estimate()
     {
         var analysis = Sample.Full();
-        analysis.Model = analysis.Model with { Synapses = [analysis.Model.Synapses[0] with { RateHz = Waveform.Constant(450) }] };
+        var given = analysis.Neuron.Synapses[0] with { RateHz = Waveform.Constant(450) };
+        analysis = analysis with { Model = analysis.Model.With(new() { Neuron = analysis.Neuron with { Synapses = [given] } }) };
 
         Assert.All(
             Find(analysis, "rate").Series.Single(series => series.Label == "Given").Values, value => Assert.Equal(450, value));
@@ -68,7 +71,7 @@ public sealed class RecordingFiguresTests
     public void A_spike_in_a_band_does_not_flatten_the_estimate_and_the_caption_says_so()
     {
         var analysis = Sample.Full();
-        analysis.Inputs[0].RateBand!.High[1000] = 50_000;
+        analysis.Get<InputResult>().Inputs[0].RateBand!.High[1000] = 50_000;
 
         var figure = Find(analysis, "rate");
 
@@ -80,7 +83,7 @@ public sealed class RecordingFiguresTests
     public void A_band_that_is_wide_throughout_is_shown_whole()
     {
         var analysis = Sample.Full();
-        Array.Fill(analysis.Inputs[0].RateBand!.High, 5000);
+        Array.Fill(analysis.Get<InputResult>().Inputs[0].RateBand!.High, 5000);
 
         Assert.True(Find(analysis, "rate").Y.Bounds.Max > 5000);
     }
@@ -101,7 +104,7 @@ public sealed class RecordingFiguresTests
     public void The_count_of_sweeps_is_drawn_when_it_varies()
     {
         var analysis = Sample.Full();
-        analysis.TrialCounts![0][17] = 1;
+        analysis.Get<CumulantsResult>().ByCondition[0].Counts[17] = 1;
 
         Assert.Equal((1, 4), Series.Extent(Find(analysis, "sweeps").Series));
     }
@@ -117,5 +120,5 @@ public sealed class RecordingFiguresTests
     }
 
     private static Figure Find(Analysis analysis, string id) =>
-        new RecordingFigures(analysis).All.Single(figure => figure.Id == id);
+        analysis.Report().Figures.Single(figure => figure.Id == id);
 }

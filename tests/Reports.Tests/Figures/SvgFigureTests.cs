@@ -1,12 +1,13 @@
 using System.Xml.Linq;
 using RecordingPipeline.Reports.Figures;
+using RecordingPipeline.Stages.Estimation;
 
 namespace RecordingPipeline.Reports.Tests.Figures;
 
 public sealed class SvgFigureTests
 {
     [Fact]
-    public void Every_figure_is_well_formed_and_names_its_axes() => Assert.All(new RecordingFigures(Sample.Full()).All, figure =>
+    public void Every_figure_is_well_formed_and_names_its_axes() => Assert.All(Sample.Full().Report().Figures, figure =>
     {
         var svg = Parse(figure);
 
@@ -18,7 +19,7 @@ public sealed class SvgFigureTests
     [Fact]
     public void A_name_stays_text()
     {
-        var figure = new RecordingFigures(Sample.Full(synapses: ["<script>a_{1}\u0001\ud800", "b"])).Input[1];
+        var figure = Sample.Full(synapses: ["<script>a_{1}\u0001\ud800", "b"]).Report().Figures.Single(each => each.Id == "rate");
 
         var svg = Parse(figure);
 
@@ -30,10 +31,10 @@ public sealed class SvgFigureTests
     public void A_band_breaks_where_it_is_not_known()
     {
         var analysis = Sample.Full();
-        analysis.Inputs[0].RateBand!.High.AsSpan(1000, 500).Fill(double.NaN);
+        analysis.Get<InputResult>().Inputs[0].RateBand!.High.AsSpan(1000, 500).Fill(double.NaN);
         int Areas(Figure figure) => Parse(figure).Descendants().Count(element => element.Name.LocalName == "polygon");
 
-        var figures = new RecordingFigures(analysis).Input;
+        var figures = analysis.Report().Figures.Where(figure => figure.Id is "conductance" or "rate").ToArray();
 
         Assert.Equal(Areas(figures[0]) + 1, Areas(figures[1]));
     }

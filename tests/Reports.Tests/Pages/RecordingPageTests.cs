@@ -1,9 +1,12 @@
 using System.Globalization;
 using System.Text.Json.Nodes;
 using Microsoft.Playwright;
+using RecordingPipeline.Stages.Estimation;
 using RecordingPipeline.Stages.Pipeline;
+using RecordingPipeline.Stages.Planning;
 using RecordingPipeline.Stages.Results;
 using RecordingPipeline.Stages.Settings;
+
 using static Microsoft.Playwright.Assertions;
 
 namespace RecordingPipeline.Reports.Tests.Pages;
@@ -24,7 +27,7 @@ public sealed class RecordingPageTests(Chromium chromium) : IDisposable
     public async Task Every_plot_is_drawn_and_has_its_SVG(int trials, int currents, int synapses, int plots)
     {
         var analysis = Sample.Full(trials, 1500, currents, new[] { "excitatory", "inhibitory" }[..synapses]);
-        Sample.MaskSpike(analysis, analysis.Ensemble.Trials.First(), 500);
+        analysis = Sample.MaskSpike(analysis, analysis.Ensemble.Trials.First(), 500);
         await using var page = await Open(analysis);
 
         int[] ink = await page.InkInPlots();
@@ -40,10 +43,10 @@ public sealed class RecordingPageTests(Chromium chromium) : IDisposable
     public async Task The_first_screen_has_the_verdict_the_parameters_with_their_notes_and_the_warnings()
     {
         var analysis = Sample.Full();
-        analysis.Parameters["excitatory.decay"] = new(2.5, "ms", Origin.Given) { Note = "The data cannot identify it." };
+        analysis = analysis.With("excitatory.decay", new(2.5, "ms", Origin.Given) { Note = "The data cannot identify it." });
         foreach (string key in new[] { ParameterKey.TimeConstant, ParameterKey.RestingPotential })
         {
-            analysis.Parameters[key] = analysis.Parameters[key] with { Note = "From steps." };
+            analysis = analysis.With(key, analysis.Parameters[key] with { Note = "From steps." });
         }
 
         await using var page = await Open(analysis);
@@ -68,7 +71,7 @@ public sealed class RecordingPageTests(Chromium chromium) : IDisposable
     public async Task The_report_of_a_sample_recording_has_every_panel()
     {
         string path = Checkout.PathOf("sample-data/transient.h5");
-        var request = new AnalysisRequest([path], new InputSettings(), new ModelSettings(), StageCatalog.Defaults, 1, null);
+        var request = new AnalysisRequest([path], new InputSettings(), new ModelSettings(), null, 1, null);
         await using var page = await Open(RecordingAnalyzer.Run(request, TestContext.Current.CancellationToken));
 
         string[] ids = await page["figure"].EvaluateAllAsync<string[]>("figures => figures.map(figure => figure.id)");
@@ -122,17 +125,14 @@ public sealed class RecordingPageTests(Chromium chromium) : IDisposable
     public async Task Markup_in_any_name_stays_text()
     {
         var full = Sample.Full(synapses: [Markup, "b"]);
-        var analysis = new Analysis
+        var analysis = full with
         {
             Source = full.Source with { Channel = Markup },
             Ensemble = full.Ensemble with { Conditions = [new([0], [new(Markup, full.Ensemble.Trials.First().VoltageMv)])] },
-            Stride = 1,
-            Model = full.Model,
-            Parameters = full.Parameters,
-            Inputs = full.Inputs,
+            Results = [full.Get<InputResult>()],
             Comparison = full.Comparison! with { Explanation = Markup },
-            Warnings = { Markup },
-            CleaningSteps = { Markup },
+            Diagnostics = [new("markup", Severity.Warning, Markup)],
+            CleaningSteps = [Markup],
         };
         await using var page = await Open(analysis, Sample.Provenance with
         {

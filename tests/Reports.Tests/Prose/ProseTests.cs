@@ -37,26 +37,26 @@ public sealed class ProseTests
 
         Assert.Equal(
             "The excitatory rate averaged 500 Hz and peaked at 800 Hz, 62.8 ms into the sweep.",
-            Plain(Findings.Input(analysis, analysis.Inputs[0])!));
+            Plain(analysis.Report().Headline));
     }
 
     [Fact]
     public void The_methods_give_this_runs_values_and_their_origins()
     {
-        string methods = Plain(MethodsParagraph.Of(Sample.Full(), "1.2.3"));
+        string methods = Plain(MethodsParagraph.Of(Sample.Full().Report(), "1.2.3"));
 
         Assert.StartsWith(
             "Membrane potential (4 sweeps of 300 ms at 10 kHz) was analysed with vmpipe 1.2.3. Spikes were masked.", methods);
         Assert.Contains("time constant 20 ms and resting potential −60 mV (assumed)", methods);
         Assert.Contains("quantal conductance 4.12 nS (fitted; 95% interval 3.90 to 4.40)", methods);
         Assert.Contains("half-width 8 ms, chosen by cross-validation over trials", methods);
-        Assert.EndsWith("The rate was deconvolved. The size was fitted. Statistics were compared.", methods);
+        Assert.EndsWith("DFT deconvolution of the smoothed conductance. The size was fitted. Statistics were compared.", methods);
     }
 
     [Fact]
     public void The_methods_claim_nothing_that_did_not_run() => Assert.Equal(
         "Membrane potential (4 sweeps of 300 ms at 10 kHz) was analysed with vmpipe 1.",
-        Plain(MethodsParagraph.Of(Sample.Bare(), "1")));
+        Plain(MethodsParagraph.Of(Sample.Bare().Report(), "1")));
 
     private static string Plain(string text) => text.Replace('\u00a0', ' ');
 }

@@ -9,7 +9,7 @@ public sealed class SummaryJsonTests
     [Fact]
     public void It_has_the_promised_keys()
     {
-        var summary = JsonNode.Parse(SummaryJson.Of(Sample.Full(), Sample.Provenance).Span)!;
+        var summary = JsonNode.Parse(SummaryJson.Of(Sample.Full().Report(), Sample.Provenance).Span)!;
 
         Assert.Equal(1, (int)summary["schema_version"]!);
         Assert.Equal("day1/cell.h5", (string?)summary["source"]);
@@ -21,6 +21,9 @@ public sealed class SummaryJsonTests
         Assert.Equal(0.43, (double)summary["comparison"]!["p_value"]!);
         Assert.Equal(
             ["passed", "failed", "not_measured"], summary["quality"]!.AsArray().Select(check => (string?)check!["status"]));
+        Assert.Equal("""["The baseline drifts."]""", summary["warnings"]!.ToJsonString());
+        Assert.Equal("""["drift"]""", summary["warning_codes"]!.ToJsonString());
+        Assert.Equal("""["aside"]""", summary["note_codes"]!.ToJsonString());
         Assert.Equal(7, (int)summary["settings"]!["seed"]!);
     }
 
@@ -28,9 +31,9 @@ public sealed class SummaryJsonTests
     public void Without_the_compare_stage_the_verdict_is_undetermined_and_NaN_is_null()
     {
         var analysis = Sample.Bare();
-        analysis.Parameters["excitatory.rate"] = new Parameter(double.NaN, "Hz", Origin.Fitted);
+        analysis = analysis.With("excitatory.rate", new Parameter(double.NaN, "Hz", Origin.Fitted));
 
-        var summary = JsonNode.Parse(SummaryJson.Of(analysis, Sample.Provenance).Span)!;
+        var summary = JsonNode.Parse(SummaryJson.Of(analysis.Report(), Sample.Provenance).Span)!;
 
         Assert.Equal("undetermined", (string?)summary["comparison"]!["verdict"]);
         Assert.Null(summary["parameters"]!["excitatory.rate"]!["value"]);

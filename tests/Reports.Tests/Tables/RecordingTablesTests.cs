@@ -1,5 +1,7 @@
 using System.Diagnostics;
 using System.Text.Json.Nodes;
+using RecordingPipeline.Analytics.Estimation;
+using RecordingPipeline.Stages.Estimation;
 using RecordingPipeline.Stages.Results;
 
 namespace RecordingPipeline.Reports.Tests.Tables;
@@ -30,7 +32,8 @@ public sealed class RecordingTablesTests : IDisposable
     public void Stages_that_did_not_run_leave_no_column_and_no_table()
     {
         var analysis = Sample.Bare();
-        analysis.Inputs = [new SynapticInput("excitatory", new double[analysis.Grid.Count])];
+        var inverted = new InputRecovery(analysis.Ensemble, 1, analysis.Neuron, InversionMethod.Midpoint, []);
+        analysis = analysis.With(new InputResult(inverted, [new SynapticInput("excitatory", new double[analysis.Grid.Count])]));
 
         Assert.Equal("time_s excitatory_conductance_nS", Written(analysis, "timecourse").Names);
         Assert.Equal(
@@ -50,6 +53,18 @@ public sealed class RecordingTablesTests : IDisposable
     }
 
     [Fact]
+    public void Spikes_have_their_trial_and_time_and_none_give_a_table_without_rows()
+    {
+        var analysis = Sample.Full();
+        Assert.Empty(Written(analysis, "spikes").Numbers("time_s"));
+
+        var table = Written(Sample.MaskSpike(analysis, analysis.Ensemble.Trials.Last(), 1000), "spikes");
+
+        Assert.Equal("trial sweep time_s", table.Names);
+        Assert.Equal([0.101], table.Numbers("time_s"));
+    }
+
+    [Fact]
     public void Autocorrelations_and_densities_are_long_tables_in_seconds()
     {
         var analysis = Sample.Full();
@@ -62,7 +77,7 @@ public sealed class RecordingTablesTests : IDisposable
     public void Another_implementation_of_Arrow_reads_values_nulls_text_and_units()
     {
         var analysis = Sample.Full(samples: 100);
-        analysis.Inputs[0].RateHz![3] = double.NaN;
+        analysis.Get<InputResult>().Inputs[0].RateHz![3] = double.NaN;
         var row = RecordingOutput.Write(
             scratch.Root, analysis, Sample.Provenance with { Source = "célula 細胞.h5" }, new() { Report = false });
         BatchOutput.Write(scratch.Root, [row, SummaryRow.Failed(new("Damaged.", "Copy it again."), Sample.Provenance)], new());
@@ -71,7 +86,7 @@ public sealed class RecordingTablesTests : IDisposable
         var rate = timecourse["columns"]!["excitatory_rate_Hz"]!;
         Assert.Equal("Hz", (string?)rate["unit"]);
         Assert.Equal(
-            analysis.Inputs[0].RateHz!.Select(value => double.IsNaN(value) ? (double?)null : value),
+            analysis.Get<InputResult>().Inputs[0].RateHz!.Select(value => double.IsNaN(value) ? (double?)null : value),
             rate["values"]!.AsArray().Select(value => (double?)value));
         Assert.Equal("1", (string?)timecourse["metadata"]!["vmpipe.format_version"]);
         var summary = ReadWithNode("summary")["columns"]!;

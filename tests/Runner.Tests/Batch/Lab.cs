@@ -9,6 +9,7 @@ using RecordingPipeline.Runner.Batch;
 using RecordingPipeline.Runner.Configuration;
 using RecordingPipeline.Runner.Hosting;
 using RecordingPipeline.Stages.Pipeline;
+using RecordingPipeline.Stages.Planning;
 using RecordingPipeline.Stages.Settings;
 
 namespace RecordingPipeline.Runner.Tests.Batch;

@@ -86,7 +86,7 @@ public sealed class SameResultsTests
                 stop.Cancel();
             }
 
-            return Stages.Pipeline.RecordingAnalyzer.Run(request, cancellation);
+            return Stages.Planning.RecordingAnalyzer.Run(request, cancellation);
         });
 
         Assert.ThrowsAny<OperationCanceledException>(() => runner.Run(lab.Pipeline, new BatchOptions { Jobs = 1 }, stop.Token));

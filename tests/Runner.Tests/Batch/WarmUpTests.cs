@@ -1,6 +1,9 @@
 using RecordingPipeline.Runner.Batch;
+using RecordingPipeline.Stages.Cumulants;
 using RecordingPipeline.Stages.Estimation;
+using RecordingPipeline.Stages.Fitting;
 using RecordingPipeline.Stages.Pipeline;
+using RecordingPipeline.Stages.Planning;
 
 namespace RecordingPipeline.Runner.Tests.Batch;
 
@@ -10,9 +13,9 @@ public sealed class WarmUpTests
     [Fact]
     public void It_reaches_the_last_of_the_default_stages()
     {
-        var analysis = WarmUp.Run(StageCatalog.Defaults);
+        var analysis = WarmUp.Run(StageCatalog.All);
 
-        Assert.NotNull(analysis.Fit?.Spectrum);
+        Assert.NotNull(analysis.Find<FitResult>()?.Spectrum);
         Assert.NotNull(analysis.Comparison);
     }
 
@@ -21,7 +24,7 @@ public sealed class WarmUpTests
     {
         var analysis = WarmUp.Run([new CumulantsStage()]);
 
-        Assert.NotNull(analysis.Measured);
-        Assert.Empty(analysis.Inputs);
+        Assert.NotNull(analysis.Find<CumulantsResult>());
+        Assert.Null(analysis.Find<InputResult>());
     }
 }

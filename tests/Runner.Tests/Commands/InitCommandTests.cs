@@ -7,6 +7,7 @@ using RecordingPipeline.Runner.Commands.Plumbing;
 using RecordingPipeline.Runner.Configuration;
 using RecordingPipeline.Runner.Configuration.Drafting;
 using RecordingPipeline.Stages.Pipeline;
+using RecordingPipeline.Stages.Planning;
 using RecordingPipeline.Stages.Settings;
 
 namespace RecordingPipeline.Runner.Tests.Commands;
@@ -92,7 +93,9 @@ public sealed partial class InitCommandTests : IDisposable
         Assert.Empty(
             AssumedParameters.Describe(ModelResolver.Resolve(stated.Model).Parameters.Where(each => each.Value.Value != 0)));
         Assert.Equal(Values(commented), Values(stated));
-        Assert.Equal(SettingsJson.Of(StageCatalog.Defaults).ToJsonString(), SettingsJson.Of(stated.Stages).ToJsonString());
+        Assert.Null(commented.Stages);
+        Assert.Subset(
+            StageCatalog.All.Select(stage => stage.Name).ToHashSet(), stated.Stages!.Select(stage => stage.Name).ToHashSet());
 
         static IEnumerable<double> Values(PipelineSettings settings) =>
             ModelResolver.Resolve(settings.Model).Parameters.Values.Select(parameter => parameter.Value);

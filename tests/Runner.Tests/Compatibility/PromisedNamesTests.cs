@@ -48,7 +48,7 @@ public sealed class PromisedNamesTests
             {
                 SettingKind.Record => SettingNames(inner, item.Type, seen),
                 SettingKind.Choice => item.Choices.Select(choice => $"{inner}: {choice}"),
-                SettingKind.Stage => KnownStages.All.SelectMany(
+                SettingKind.Stage when place == "settings" => KnownStages.All.SelectMany(
                     stage => SettingNames($"{inner}.{stage.Name}", stage.GetType(), seen).Prepend($"{inner}: {stage.Name}")),
                 _ => [],
             };

@@ -39,9 +39,9 @@ public sealed class CommandLinePipelineTests
         "model: {synapses: [{}, {name: gaba, reversal_potential: -80 mV}]}")]
     [InlineData("smooth.bandwidth=5ms;stages=[invert, smooth]", "stages: [invert, smooth: {bandwidth: 5 ms}]")]
     [InlineData("stages=invert,smooth", "stages: [invert, smooth]")]
-    [InlineData(
-        "stages.fit.free=[decay]", "stages: [clean, cumulants, invert, smooth, deconvolve, fit: {free: [decay]}, compare]")]
-    [InlineData("fit.free=[]", "stages: [clean, cumulants, invert, smooth, deconvolve, fit: {free: []}, compare]")]
+    [InlineData("stages=invert,smooth,deconvolve,fit;stages.fit.free=[decay]",
+        "stages: [invert, smooth, deconvolve, fit: {free: [decay]}]")]
+    [InlineData("stages=invert,smooth,deconvolve,fit;fit.free=[]", "stages: [invert, smooth, deconvolve, fit: {free: []}]")]
     [InlineData("output.csv=true;report=false;seed=7", "output: {csv: true, report: false}, seed: 7")]
     public void A_key_means_what_it_would_in_a_file(string assignments, string yaml) =>
         Assert.Equal(Canonical(Parse($"{{inputs: [a, b], {yaml}}}")), Canonical(Build(assignments)));

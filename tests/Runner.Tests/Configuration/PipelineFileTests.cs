@@ -55,7 +55,9 @@ public sealed class PipelineFileTests
             second.Model.Membrane);
         Assert.Equal(20, settings.Inputs[0].Model.Membrane.TimeConstantMs);
         Assert.Equal(new KernelSettings { Shape = KernelShape.Alpha, DecayMs = 2.5 }, second.Model.Synapses.Single().Kernel);
-        Assert.Equal(StageCatalog.Defaults.Select(stage => stage.Name), settings.Stages.Select(stage => stage.Name));
+        Assert.Equal(
+            "clean cumulants invert smooth deconvolve fit compare",
+            string.Join(' ', settings.Stages!.Select(stage => stage.Name)));
         Assert.Equal("Europe/Paris", settings.Schedule!.TimeZone);
     }
 

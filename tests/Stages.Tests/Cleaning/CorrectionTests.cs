@@ -5,6 +5,7 @@ using RecordingPipeline.Ingest;
 using RecordingPipeline.Stages.Cleaning;
 using RecordingPipeline.Stages.Results;
 using RecordingPipeline.Stages.Tests.Pipeline;
+
 using static RecordingPipeline.Stages.Tests.Pipeline.Bench;
 
 namespace RecordingPipeline.Stages.Tests.Cleaning;

@@ -1,9 +1,11 @@
+using RecordingPipeline.Accuracy;
 using RecordingPipeline.Analytics.Model;
 using RecordingPipeline.Analytics.Simulation;
 using RecordingPipeline.Stages.Cleaning;
 using RecordingPipeline.Stages.Results;
 using RecordingPipeline.Stages.Settings;
 using RecordingPipeline.Stages.Tests.Pipeline;
+
 using static RecordingPipeline.Stages.Tests.Pipeline.Bench;
 
 namespace RecordingPipeline.Stages.Tests.Cleaning;
@@ -62,7 +64,7 @@ public sealed class HonestTraceTests
             Analysis analysis =
                 Analyse(Simulate(10, 600, new Rig { NoiseMv = 0.2 * (seed % 2) }, rates[seed % 3], seed), new CleanStage());
             Assert.DoesNotContain(analysis.Quality, check => check.Status == QualityStatus.NotMeasured);
-            return analysis.Quality.Exists(check => check.Status == QualityStatus.Failed);
+            return analysis.Quality.Any(check => check.Status == QualityStatus.Failed);
         });
         Assert.InRange(failing, 0, 1);
     }

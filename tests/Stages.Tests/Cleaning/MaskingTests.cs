@@ -1,9 +1,11 @@
+using RecordingPipeline.Accuracy;
 using RecordingPipeline.Analytics;
 using RecordingPipeline.Analytics.Simulation;
 using RecordingPipeline.Ingest;
 using RecordingPipeline.Stages.Cleaning;
 using RecordingPipeline.Stages.Results;
 using RecordingPipeline.Stages.Tests.Pipeline;
+
 using static RecordingPipeline.Stages.Tests.Pipeline.Bench;
 
 namespace RecordingPipeline.Stages.Tests.Cleaning;

@@ -1,9 +1,11 @@
+using RecordingPipeline.Accuracy;
 using RecordingPipeline.Analytics.Model;
 using RecordingPipeline.Analytics.Simulation;
 using RecordingPipeline.Stages.Cleaning;
 using RecordingPipeline.Stages.Pipeline;
 using RecordingPipeline.Stages.Results;
 using RecordingPipeline.Stages.Tests.Pipeline;
+
 using static RecordingPipeline.Stages.Tests.Pipeline.Bench;
 
 namespace RecordingPipeline.Stages.Tests.Cleaning;
@@ -110,7 +112,7 @@ public sealed class RateBiasTests
     private static double MeanRate(float[][] traces, bool removeHum, bool withFit)
     {
         IEnumerable<Stage> later =
-            StageCatalog.Defaults.Where(stage => stage.Name is not ("clean" or "compare") && (withFit || stage.Name != "fit"));
+            Experiment.PaperStages.Where(stage => stage.Name is not ("clean" or "compare") && (withFit || stage.Name != "fit"));
         return Analyse(traces, [new CleanStage { RemoveHum = removeHum }, .. later]).Inputs[0].RateHz!.Where(double.IsFinite)
             .Average();
     }

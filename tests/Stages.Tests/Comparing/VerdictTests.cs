@@ -1,5 +1,6 @@
 using System.Numerics.Tensors;
 using RecordingPipeline.Accuracy;
+using RecordingPipeline.Analytics.Comparing;
 using RecordingPipeline.Analytics.Model;
 using RecordingPipeline.Analytics.Simulation;
 using RecordingPipeline.Ingest;
@@ -53,7 +54,7 @@ public class VerdictTests
 
         Analysis analysis = experiment.Analyse(1);
 
-        Assert.Equal(-60, analysis.Predicted![0].ByOrder[0][0], 1e-6);
+        Assert.Equal(-60, analysis.Compared!.Predicted![0][0][0], 1e-6);
         Assert.Equal(Verdict.Consistent, analysis.Comparison!.Verdict);
     }
 
@@ -67,12 +68,12 @@ public class VerdictTests
         Analysis analysis = many.Analyse(1);
 
         double[][] measured = analysis.Measured![0].ByOrder;
-        double[][] predicted = analysis.Predicted![0].ByOrder;
-        AutocorrelationCurve correlation = Assert.Single(analysis.Comparison!.Autocorrelations);
-        DensityComparison density = Assert.Single(analysis.Comparison.Densities);
+        double[][] predicted = analysis.Compared!.Predicted![0];
+        AutocorrelationCurve correlation = Assert.Single(analysis.Compared!.Autocorrelations);
+        DensityComparison density = Assert.Single(analysis.Compared!.Densities);
         Assert.InRange(Truth.RmsError(measured[0], predicted[0]), 0, 0.3);
-        Assert.Equal(1, analysis.NoiseVarianceMv2, 0.15);
-        Assert.Equal(1, measured[1].Average() / (predicted[1].Average() + analysis.NoiseVarianceMv2), 0.06);
+        Assert.Equal(1, analysis.Compared!.NoiseVarianceMv2, 0.15);
+        Assert.Equal(1, measured[1].Average() / (predicted[1].Average() + analysis.Compared!.NoiseVarianceMv2), 0.06);
         Assert.InRange(Truth.RmsError(correlation.Measured, correlation.Predicted), 0, 0.07);
         Assert.InRange(Truth.RmsError(density.Measured, density.Edgeworth4) / density.Gaussian.Max(), 0, 0.06);
     }
@@ -110,7 +111,7 @@ public class VerdictTests
 
         Assert.Equal(Verdict.Consistent, analysis.Comparison!.Verdict);
         Assert.InRange(analysis.Stationary!.StationarityPValue!.Value, 0.01, 1);
-        Assert.All(analysis.Stationary.Cumulants, cumulant => Assert.InRange(cumulant.Predicted, cumulant.Low, cumulant.High));
+        Assert.All(analysis.Stationary!.Cumulants, cumulant => Assert.InRange(cumulant.Predicted, cumulant.Low, cumulant.High));
         Parameter rate = analysis.Parameters["excitatory.rate"];
         Assert.InRange(500, rate.Low!.Value, rate.High!.Value);
     }
@@ -141,10 +142,10 @@ public class VerdictTests
         Analysis straight = pair.Analyse(1);
 
         Assert.Equal(Verdict.Consistent, straight.Comparison!.Verdict);
-        Assert.All(straight.Predicted!, (predicted, c) =>
+        Assert.All(straight.Compared!.Predicted!, (predicted, c) =>
         {
-            double standardErrorMv = Math.Sqrt(predicted.ByOrder[1].Average() / pair.Trials);
-            Assert.InRange(Truth.RmsError(predicted.ByOrder[0], straight.Measured![c].ByOrder[0]), 0, 1.5 * standardErrorMv);
+            double standardErrorMv = Math.Sqrt(predicted[1].Average() / pair.Trials);
+            Assert.InRange(Truth.RmsError(predicted[0], straight.Measured![c].ByOrder[0]), 0, 1.5 * standardErrorMv);
         });
         Assert.InRange(pair.Analyse(bent).Comparison!.Tests.Single(test => test.Name == "linearity").PValue, 0, 1e-4);
     }

@@ -1,5 +1,6 @@
 using RecordingPipeline.Accuracy;
 using RecordingPipeline.Analytics;
+using RecordingPipeline.Analytics.Estimation;
 using RecordingPipeline.Analytics.Fitting.Identification;
 using RecordingPipeline.Analytics.Model;
 using RecordingPipeline.Ingest;
@@ -104,7 +105,7 @@ public class AwkwardDataTests
         Analysis analysis = WithoutRest(new() { Trials = trials }).Analyse(1);
 
         Assert.Equal(Origin.Fitted, analysis.Parameters["excitatory.quantal_conductance"].Origin);
-        Assert.Equal(isUnconfirmed, analysis.Warnings.Exists(text => text.Contains("events at all", StringComparison.Ordinal)));
+        Assert.Equal(isUnconfirmed, analysis.Warnings.Any(text => text.Contains("events at all", StringComparison.Ordinal)));
     }
 
     [Fact]

@@ -3,6 +3,7 @@ using RecordingPipeline.Analytics.Fitting.Identification;
 using RecordingPipeline.Analytics.Model;
 using RecordingPipeline.Ingest;
 using RecordingPipeline.Stages.Estimation;
+using RecordingPipeline.Stages.Fitting;
 using RecordingPipeline.Stages.Results;
 
 namespace RecordingPipeline.Stages.Tests.Estimation;
@@ -106,12 +107,14 @@ public class FitTests
     }
 
     [Theory]
-    [InlineData(0, 5, "exponential")]
-    [InlineData(2.5, 2.5, "alpha")]
-    [InlineData(0.7, 6, "biexponential")]
-    public void The_true_kernel_shape_usually_ranks_first(double riseMs, double decayMs, string shape)
+    [InlineData(0, 5)]
+    [InlineData(2.5, 2.5)]
+    [InlineData(0.7, 6)]
+    public void The_true_kernel_shape_usually_ranks_first(double riseMs, double decayMs)
     {
-        Kernel kernel = riseMs == 0 ? Kernel.Exponential(decayMs) : Kernel.Biexponential(riseMs, decayMs);
+        Kernel kernel = riseMs == 0 ? Kernel.Exponential(decayMs)
+            : riseMs == decayMs ? Kernel.Alpha(decayMs)
+            : Kernel.Biexponential(riseMs, decayMs);
         Experiment experiment = new Experiment { Synapses = [Experiment.Excitatory with { Kernel = kernel }] }
             .Telling(synapse => synapse with { Kernel = new() })
             .With(new FitStage { RankKernels = true })
@@ -120,8 +123,9 @@ public class FitTests
         KernelRank[] winners = experiment.Repeat(7, (analysis, _) => analysis.Fit!.KernelRanking[0]);
 
         // AIC now and then prefers the biexponential, which contains the other two.
-        Assert.InRange(winners.Count(best => best.Shape == shape), 5, 7);
-        Assert.All(winners.Where(best => best.Shape == shape), best => Assert.Equal(decayMs, best.DecayMs, 0.15 * decayMs));
+        Assert.InRange(winners.Count(best => best.Shape == kernel.Shape), 5, 7);
+        Assert.All(
+            winners.Where(best => best.Shape == kernel.Shape), best => Assert.Equal(decayMs, best.DecayMs, 0.15 * decayMs));
     }
 
     [Fact]
@@ -130,7 +134,7 @@ public class FitTests
         Experiment experiment = FitStudy.Standard;
         Experiment slower = experiment.TellingOfCell(cell => cell with { TimeConstantMs = 22 });
 
-        IReadOnlyList<Sensitivity> table = experiment.Analyse(1).Fit!.Sensitivities;
+        IReadOnlyList<Sensitivity> table = experiment.Analyse(1).Find<SensitivityResult>()!.Rows;
 
         Sensitivity Row(string changed) => table.Single(row => row.Changed == changed && row.Result == Size);
         Assert.Equal(slower.Analyse(1).Parameters[Size].Value, Row("membrane.time_constant").WhenHigher, 0.02);

@@ -48,7 +48,8 @@ public class RateTests
     public void Leaving_out_samples_undersmooths_clean_traces_and_blocks_do_not()
     {
         double Bandwidth(CrossValidation leftOut) =>
-            Small.WithRig(new Rig()).With(new SmoothStage { CrossValidation = leftOut }).Analyse(1).Smoothing!.BandwidthMs;
+            Small.WithRig(new Rig()).With(new SmoothStage { CrossValidation = leftOut }).Analyse(1)
+                .Find<InputResult>()!.Recovery.Smoothed[0].BandwidthMs;
 
         Assert.InRange(Bandwidth(CrossValidation.Samples), 0, 2);
         Assert.InRange(Bandwidth(CrossValidation.Trials), 20, 100);
@@ -78,7 +79,7 @@ public class RateTests
         Analysis analysis = single.Analyse(1);
 
         double[] truth = Truth.Rate(single.Synapses[0], analysis.Grid);
-        Assert.Equal("blocks", analysis.Smoothing!.CrossValidation);
+        Assert.Equal(CrossValidation.Blocks, analysis.Find<InputResult>()!.Recovery.Smoothed[0].Search!.LeftOut);
         Assert.InRange(Truth.RmsError(analysis.Inputs[0].RateHz!, truth), 0, 50);
         Assert.InRange(Truth.Coverage(analysis.Inputs[0].RateBand!, truth), 0.8, 1);
     }
@@ -97,7 +98,7 @@ public class RateTests
 
         double[] rate = analysis.Inputs[0].RateHz!;
         double[] whole = Small.Analyse(1).Inputs[0].RateHz!;
-        int[] counts = analysis.TrialCounts![0];
+        int[] counts = analysis.Measured![0].Counts;
         Assert.All(rate[2005..2295], hz => Assert.True(double.IsNaN(hz)));
         Assert.Equal((10, 0, 9), (counts[0], counts[2100], counts[3050]));
         Assert.InRange(Truth.RmsError([.. rate[..1990], .. rate[2310..]], [.. whole[..1990], .. whole[2310..]]), 0, 20);

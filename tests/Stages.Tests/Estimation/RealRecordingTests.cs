@@ -2,6 +2,7 @@ using RecordingPipeline.Accuracy;
 using RecordingPipeline.Analytics.Estimation;
 using RecordingPipeline.Stages.Estimation;
 using RecordingPipeline.Stages.Pipeline;
+using RecordingPipeline.Stages.Planning;
 using RecordingPipeline.Stages.Results;
 using RecordingPipeline.Stages.Settings;
 
@@ -37,7 +38,7 @@ public class RealRecordingTests
         Assert.Equal([100, 150, 200, 250, 300, 350, 400, 450, 1000], busiestMs.Order());
         Assert.InRange(rate.Min(), 0, 1);
         Assert.InRange(Math.Max(rate[..200].Max(), rate[^200..].Max()) / rate.Max(), 0, 0.1);
-        Assert.InRange(Truth.RmsError(analysis.Predicted![0].ByOrder[0], mean) / (mean.Max() - restMv), 0, 0.1);
+        Assert.InRange(Truth.RmsError(analysis.Compared!.Predicted![0][0], mean) / (mean.Max() - restMv), 0, 0.1);
         Assert.Equal(Origin.Fitted, analysis.Parameters["excitatory.quantal_conductance"].Origin);
     }
 
@@ -47,12 +48,12 @@ public class RealRecordingTests
         string steps = Prerequisite.PublicRecording("abf/2023_04_11_0019.abf");
         var model = new ModelSettings { Membrane = new() { MeasureFrom = steps } };
 
-        Analysis analysis = Analyse("abf/2023_04_11_0018.abf", new InputSettings(), model, StageCatalog.Defaults);
+        Analysis analysis = Analyse("abf/2023_04_11_0018.abf", new InputSettings(), model, Experiment.PaperStages);
 
         Assert.Equal(Origin.Fitted, analysis.Parameters["excitatory.quantal_conductance"].Origin);
         Assert.Equal(Origin.Measured, analysis.Parameters["membrane.time_constant"].Origin);
         Assert.Equal(-65.3979, analysis.Stationary!.Cumulants[0].Measured, 0.01);
-        Assert.Equal(0.26, Math.Sqrt(analysis.Stationary.Cumulants[1].Measured), 0.01);
+        Assert.Equal(0.26, Math.Sqrt(analysis.Stationary!.Cumulants[1].Measured), 0.01);
     }
 
     private static Analysis Analyse(string file, InputSettings input, ModelSettings model, IReadOnlyList<Stage> stages)

@@ -1,9 +1,11 @@
 using RecordingPipeline.Analytics;
 using RecordingPipeline.Analytics.Traces;
 using RecordingPipeline.Ingest;
+using RecordingPipeline.Stages.Assembling;
 using RecordingPipeline.Stages.Pipeline;
 using RecordingPipeline.Stages.Results;
 using RecordingPipeline.Stages.Settings;
+
 using static RecordingPipeline.Stages.Tests.Pipeline.Bench;
 
 namespace RecordingPipeline.Stages.Tests.Pipeline;
@@ -129,7 +131,7 @@ public sealed class AssemblyTests
 
         Analysis analysis = Analyse(Record(traces.Select((trace, index) => new Sweep($"{index}", trace))));
         analysis.AssertWarns("NOT REPEATS");
-        Assert.Equal(Origin.Assumed, analysis.Parameters[InjectedCurrent.Key].Origin);
+        Assert.Equal(Origin.Assumed, analysis.Parameters[ParameterKey.InjectedCurrent].Origin);
     }
 
     [Fact]
@@ -138,7 +140,7 @@ public sealed class AssemblyTests
         Analysis analysis =
             Analyse(Record([new Sweep("a", Quiet(1, 10)[0])]), model: KnownModel with { Current = new() { Value = 30 } });
         Assert.Equal([30], analysis.Ensemble.Conditions[0].CurrentPa);
-        Assert.Equal(Origin.Given, analysis.Parameters[InjectedCurrent.Key].Origin);
+        Assert.Equal(Origin.Given, analysis.Parameters[ParameterKey.InjectedCurrent].Origin);
     }
 
     [Theory]
@@ -150,5 +152,5 @@ public sealed class AssemblyTests
     [InlineData(72_000_000, 1, 0.01, 1)]
     public void Only_very_long_sweeps_or_a_result_step_thin_the_results(
         int samples, int trials, double? resultStepMs, int stride) =>
-        Assert.Equal(stride, RecordingAnalyzer.ChooseStride(samples, trials, StepMs, resultStepMs));
+        Assert.Equal(stride, RecordingAssembler.ChooseStride(samples, trials, StepMs, resultStepMs));
 }

@@ -1,9 +1,11 @@
+using RecordingPipeline.Accuracy;
 using RecordingPipeline.Analytics;
 using RecordingPipeline.Analytics.Model;
 using RecordingPipeline.Analytics.Simulation;
 using RecordingPipeline.Ingest;
 using RecordingPipeline.Stages.Results;
 using RecordingPipeline.Stages.Settings;
+
 using static RecordingPipeline.Stages.Tests.Pipeline.Bench;
 
 namespace RecordingPipeline.Stages.Tests.Pipeline;
@@ -20,7 +22,7 @@ public sealed class MembraneTests
     public void Steps_give_the_membrane_that_made_them(double tauMs, double leakNs, float holdingPa, double lengthMs)
     {
         Analysis analysis = Analyse(Steps([-40, -30, -20, 0, 20], new(tauMs, -70, leakNs), holdingPa, lengthMs), model: Unknown);
-        Membrane measured = analysis.Model.Membrane;
+        Membrane measured = analysis.Neuron.Membrane;
         Assert.Equal(tauMs, measured.TimeConstantMs, 0.04 * tauMs);
         Assert.Equal(leakNs, measured.LeakConductanceNs, 0.02 * leakNs);
         Assert.Equal(-70, measured.RestingPotentialMv, 0.15);
@@ -46,7 +48,7 @@ public sealed class MembraneTests
         Analysis analysis = Analyse(
             Steps([-20, -20], Bench.Membrane, holdingPa: 50), model: new() { Membrane = new() { LeakConductanceNs = 25 } });
         Assert.Equal(new Parameter(25, "nS", Origin.Given), analysis.Parameters[ParameterKey.LeakConductance]);
-        Assert.Equal(-60 + 50 / 10 - 50 / 25, analysis.Model.Membrane.RestingPotentialMv, 0.1);
+        Assert.Equal(-60 + 50 / 10 - 50 / 25, analysis.Neuron.Membrane.RestingPotentialMv, 0.1);
     }
 
     [Fact]
@@ -54,7 +56,7 @@ public sealed class MembraneTests
     {
         Recording recording = Steps([-40, -20, 0, 20], Bench.Membrane);
         recording.Sweeps[2].VoltageMv.Add(_ => -3);
-        Assert.Equal(-63, Analyse(recording, model: Unknown).Model.Membrane.RestingPotentialMv, 0.1);
+        Assert.Equal(-63, Analyse(recording, model: Unknown).Neuron.Membrane.RestingPotentialMv, 0.1);
     }
 
     [Fact]
@@ -67,7 +69,7 @@ public sealed class MembraneTests
         }
 
         Analysis analysis = Analyse(recording, model: Unknown);
-        Assert.Equal(20, analysis.Model.Membrane.TimeConstantMs, 0.6);
+        Assert.Equal(20, analysis.Neuron.Membrane.TimeConstantMs, 0.6);
         analysis.AssertWarns("unbalanced bridge");
     }
 
@@ -85,7 +87,7 @@ public sealed class MembraneTests
         Recording recording = Steps([-50], new(12, -70, 8));
         var step = new WaveformSettings { Shape = WaveformShape.Step, Baseline = 0, Amplitude = -50, StartMs = 100, EndMs = 400 };
         Analysis analysis = Analyse(Record([recording.Sweeps[0] with { CurrentPa = null }]), model: new() { Current = step });
-        Assert.Equal(8, analysis.Model.Membrane.LeakConductanceNs, 0.1);
+        Assert.Equal(8, analysis.Neuron.Membrane.LeakConductanceNs, 0.1);
     }
 
     [Fact]
@@ -98,7 +100,7 @@ public sealed class MembraneTests
         RecordingWriter.Write(folder.PathOf("steps.h5"), Steps([-40, -20], new(12, -60, 8)));
         RecordingWriter.Write(folder.PathOf("flat.h5"), Record(Quiet(2, 50)));
 
-        Membrane measured = From("steps.h5").Model.Membrane;
+        Membrane measured = From("steps.h5").Neuron.Membrane;
         Assert.Equal(12, measured.TimeConstantMs, 0.3);
         Assert.Equal(-70, measured.RestingPotentialMv, 0.1);
         Assert.Contains("no square step", Assert.Throws<AnalysisException>(() => From("flat.h5")).Cause);
@@ -109,7 +111,7 @@ public sealed class MembraneTests
     public void A_public_recording_gives_its_known_membrane()
     {
         Recording recording = RecordingReader.Read(Prerequisite.PublicRecording("abf/2023_04_11_0019.abf"));
-        Membrane measured = Analyse(recording, model: Unknown).Model.Membrane;
+        Membrane measured = Analyse(recording, model: Unknown).Neuron.Membrane;
         Assert.InRange(1000 / measured.LeakConductanceNs, 100, 125);
         Assert.Equal(19, measured.TimeConstantMs, 1.0);
     }
@@ -124,7 +126,7 @@ public sealed class MembraneTests
         Analysis analysis =
             Analyse(Record(traces), new() { CurrentPa = [currentPa] }, new() { Membrane = new() { TimeConstantMs = 20 } });
         Parameter rest = analysis.Parameters[ParameterKey.RestingPotential];
-        Assert.Equal((Origin.Assumed, analysis.Model.Membrane.RestingPotentialMv), (rest.Origin, rest.Value));
+        Assert.Equal((Origin.Assumed, analysis.Neuron.Membrane.RestingPotentialMv), (rest.Origin, rest.Value));
         Assert.Equal(-67, rest.Value, 0.05);
         Assert.Contains("baseline", rest.Note);
         string warning = Assert.Single(analysis.Warnings);

@@ -1,11 +1,14 @@
 using System.Globalization;
 using System.Text.Json;
+using RecordingPipeline.Accuracy;
 using RecordingPipeline.Analytics;
 using RecordingPipeline.Analytics.Simulation;
 using RecordingPipeline.Ingest;
 using RecordingPipeline.Stages.Pipeline;
+using RecordingPipeline.Stages.Planning;
 using RecordingPipeline.Stages.Results;
 using RecordingPipeline.Stages.Settings;
+
 using static RecordingPipeline.Stages.Tests.Pipeline.Bench;
 
 namespace RecordingPipeline.Stages.Tests.Pipeline;
@@ -62,7 +65,7 @@ public sealed class WholePipelineTests
         folder.Write("cell.csv", (string.Join('\t', names) + "\n" + rows).Replace('\t', ','));
         folder.Write("cell.atf", $"ATF\t1.0\n0\t{names.Length}\n\"{string.Join("\"\t\"", names)}\"\n{rows}");
 
-        Analysis inMemory = Analyse(traces, [.. StageCatalog.Defaults]);
+        Analysis inMemory = Analyse(traces, [.. Experiment.PaperStages]);
         Assert.NotEmpty(inMemory.Masks);
         Assert.All(["cell.h5", "cell.arrow", "cell.csv", "cell.atf"], name => AssertSame(
             inMemory, Run(folder.PathOf(name), new(), KnownModel), 1e-9));
@@ -87,7 +90,7 @@ public sealed class WholePipelineTests
 
     private static Analysis Run(string path, InputSettings input, ModelSettings model) =>
         RecordingAnalyzer.Run(
-            new AnalysisRequest([path], input, model, StageCatalog.Defaults, 1, null), TestContext.Current.CancellationToken);
+            new AnalysisRequest([path], input, model, Experiment.PaperStages, 1, null), TestContext.Current.CancellationToken);
 
     private static void AssertSame(Analysis expected, Analysis actual, double tolerance)
     {

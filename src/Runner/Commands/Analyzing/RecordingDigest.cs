@@ -28,7 +28,8 @@ internal static class RecordingDigest
 
         // The command ends with its own list of what was assumed.
         IEnumerable<string> warnings = summary["warnings"]!.AsArray().GetValues<string>();
-        foreach (string warning in warnings.Where(text => !text.StartsWith("ASSUMED,", StringComparison.Ordinal)))
+        string[] codes = [.. summary["warning_codes"]?.AsArray().GetValues<string>() ?? []];
+        foreach (string warning in warnings.Where((_, index) => codes.ElementAtOrDefault(index) != Assumptions.Code))
         {
             terminal.Error.WriteLine(Wording.Printable($"warning: {row.Source}: {Remedies.ForCommandLine(warning)}"));
         }

@@ -24,6 +24,8 @@ internal sealed record Assignment(KeyPath Key, Node Value)
             // A channel such as "IN #1" would lose its end as YAML.
             (SettingKind.Text, not ['"' or '\'', ..]) => new ScalarNode(place, value, IsQuoted: true),
             (SettingKind.List or SettingKind.Window, [not ('[' or '{'), ..]) => YamlReader.ReadValue($"[{value}]", place),
+            (SettingKind.Record, [not ('[' or '{'), ..]) when LongForm.TakesBareList(key.Type.Type) =>
+                YamlReader.ReadValue($"[{value}]", place),
             _ => YamlReader.ReadValue(value, place),
         });
     }
@@ -56,8 +58,9 @@ internal sealed record Assignment(KeyPath Key, Node Value)
         return map.With(step, Write(map[step], inner, depth + 1));
     }
 
-    private List<Node> DefaultItems(SettingType item) =>
-        item.Kind == SettingKind.Stage ? [.. KnownStages.All.Select(stage => new ScalarNode(Place, stage.Name))] : [];
+    private List<Node> DefaultItems(SettingType item) => item.Kind != SettingKind.Stage ? []
+        : Key.Steps[0] == "inputs" ? throw Place.Refuse("This input has no list of stages of its own. Set its stages too.")
+        : [.. KnownStages.All.Select(stage => new ScalarNode(Place, stage.Name))];
 
     private List<Node> WriteStage(List<Node> stages, int depth)
     {

@@ -19,7 +19,13 @@ internal static class CommandLinePipeline
 
         Assignment[] specific = [.. parsed.Where(each => !each.Key.IsOfAnySynapse)];
         string[] named = specific.Length == parsed.Length ? [] : [.. SynapsesIn(Apply(specific, root))];
-        return PipelineFile.Bind(Apply([.. parsed.Select(each => ForOnlySynapse(each, named))], root), baseDirectory);
+        var pipeline = PipelineFile.Bind(Apply([.. parsed.Select(each => ForOnlySynapse(each, named))], root), baseDirectory);
+
+        // Setting a key of one stage is not listing the stages: the kind still chooses them.
+        bool IsSet(string stage) => parsed.Any(each => each.Key.Steps is ["stages", var name, ..] && name == stage);
+        return pipeline.Stages is null || parsed.Any(each => each.Key.Steps is ["stages"])
+            ? pipeline
+            : pipeline with { Stages = null, StageSettings = [.. pipeline.Stages.Where(stage => IsSet(stage.Name))] };
     }
 
     private static MapNode Apply(Assignment[] assignments, MapNode root)

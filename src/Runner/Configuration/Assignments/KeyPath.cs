@@ -91,10 +91,10 @@ internal sealed record KeyPath(IReadOnlyList<string> Steps, SettingType Type)
         return $"Unknown key '{name}'.{Suggestion.DidYouMean(nearest)} {valid}";
     }
 
-    // An input's own model repeats every key of the shared one, which is the one meant.
+    // An input's own model and stages repeat every key of the shared ones, which are the ones meant.
     private static List<string> Routes(Type record, string name) =>
     [
         .. SettingPaths.Under(record)
-            .Where(path => path.Split('.')[^1] == name && !path.StartsWith("inputs.model.", StringComparison.Ordinal)),
+            .Where(path => path.Split('.')[^1] == name && path.Split('.') is not ["inputs", "model" or "stages", _, ..]),
     ];
 }

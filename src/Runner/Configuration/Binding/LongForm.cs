@@ -13,8 +13,12 @@ internal static class LongForm
     {
         MapNode map => map,
         ScalarNode when SettingKey.ShorthandOf(record) is { } key => MapNode.Of(key.Name, node),
+        ListNode when TakesBareList(record) => MapNode.Of(SettingKey.ShorthandOf(record)!.Name, node),
         _ => null,
     };
+
+    public static bool TakesBareList(Type record) =>
+        SettingKey.ShorthandOf(record)?.TypeWithin(Dimension.None).Kind == SettingKind.List;
 
     /// <summary>One item needs no brackets, and items that have names may be a map from name to item.</summary>
     public static ListNode OfList(Node node, SettingType item) => node switch

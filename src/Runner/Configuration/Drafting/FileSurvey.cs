@@ -4,6 +4,7 @@ using RecordingPipeline.Runner.Batch;
 using RecordingPipeline.Stages.Cleaning;
 using RecordingPipeline.Stages.Estimation;
 using RecordingPipeline.Stages.Pipeline;
+using RecordingPipeline.Stages.Planning;
 using RecordingPipeline.Stages.Results;
 using RecordingPipeline.Stages.Settings;
 

@@ -33,7 +33,7 @@ internal static class PipelineDraft
         #       kernel: {shape: alpha, decay: 2.5 ms}
         #       quantal_conductance: 4 nS          # where the fit starts; or give peak_conductance
 
-        # Without this list, every stage runs with its defaults.
+        # Without this list, the kind of each recording chooses its stages.
         # stages:
         #   - clean
         #   - cumulants

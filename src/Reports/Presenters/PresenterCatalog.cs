@@ -1,0 +1,20 @@
+using RecordingPipeline.Reports.Sections;
+
+namespace RecordingPipeline.Reports.Presenters;
+
+/// <summary>Every presenter, in the order of the page, of the time course's columns and of the methods paragraph.</summary>
+internal static class PresenterCatalog
+{
+    public static IReadOnlyList<Presenter> All { get; } =
+    [
+        new TracesPresenter(),
+        new CumulantsPresenter(),
+        new StationarityPresenter(),
+        new ModelPresenter(),
+        new InputPresenter(),
+        new FitPresenter(),
+        new ShapePresenter(),
+        new VerdictPresenter(),
+        new CleanPresenter(),
+    ];
+}

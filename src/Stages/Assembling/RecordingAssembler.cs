@@ -1,0 +1,57 @@
+using RecordingPipeline.Analytics.Traces;
+using RecordingPipeline.Ingest;
+using RecordingPipeline.Stages.Pipeline;
+using RecordingPipeline.Stages.Results;
+using RecordingPipeline.Stages.Settings;
+
+namespace RecordingPipeline.Stages.Assembling;
+
+/// <summary>What assembling the sweeps found out about them.</summary>
+/// <param name="IsStepFamily">Whether the sweeps are responses to a family of currents, and so no repeats.</param>
+internal sealed record AssemblyResult(bool IsStepFamily);
+
+/// <summary>Makes the analysis that the stages start from: trials on one time axis, and the model as stated.</summary>
+internal static class RecordingAssembler
+{
+    private const long RowsAlwaysAllowed = 250_000;
+    private const long SamplesPerExtraRow = 64;
+
+    /// <summary>The recording's arrays pass to the analysis, which changes them.</summary>
+    public static Analysis Of(Recording recording, AnalysisRequest request)
+    {
+        var (neuron, parameters) = ModelResolver.Resolve(request.Model);
+        double stepMs = 1000 / recording.SampleRateHz;
+        var log = new StageLog();
+        recording.Notes.ToList().ForEach(log.Step);
+        recording.Warnings.ToList().ForEach(warning => log.Warn("doubtful_file", warning));
+
+        EnsembleAssembler.Correct(recording, request.Input.JunctionPotentialMv);
+        var assembler = new EnsembleAssembler(request.Input, stepMs, log);
+        Ensemble ensemble = assembler.Assemble(recording.Sweeps, request.Model.Current is null ? null : neuron.CurrentPa);
+        (parameters[ParameterKey.InjectedCurrent], bool looksLikeSteps) =
+            InjectedCurrent.Describe(ensemble, request, assembler.Used, log);
+        if (request.Input.JunctionPotentialMv != 0)
+        {
+            parameters[ParameterKey.JunctionPotential] = new Parameter(request.Input.JunctionPotentialMv, "mV", Origin.Given);
+        }
+
+        var source = new RecordingSource(
+            request.Paths.Count > 0 ? request.Paths : [recording.Source], recording.Format, recording.Channel,
+            recording.SampleRateHz);
+        int stride = ChooseStride(ensemble.Samples.Count, ensemble.TrialCount, stepMs, request.ResultStepMs);
+        return new Analysis(source, ensemble, stride, new ModelEstimate(neuron, parameters))
+            .After(log.Done(new AssemblyResult(assembler.IsStepFamily || looksLikeSteps)));
+    }
+
+    /// <summary>Thins the results of long sweeps, whose many columns of doubles would otherwise outweigh the traces.</summary>
+    public static int ChooseStride(int samples, int trials, double stepMs, double? resultStepMs)
+    {
+        if (resultStepMs is { } wanted)
+        {
+            return (int)Math.Clamp(Math.Round(wanted / stepMs), 1, Math.Max(1, samples - 1));
+        }
+
+        long mostRows = Math.Max(RowsAlwaysAllowed, (long)samples * trials / SamplesPerExtraRow);
+        return (int)((samples + mostRows - 1) / mostRows);
+    }
+}

@@ -1,0 +1,33 @@
+using RecordingPipeline.Stages.Cleaning;
+using RecordingPipeline.Stages.Comparing;
+using RecordingPipeline.Stages.Cumulants;
+using RecordingPipeline.Stages.Estimation;
+using RecordingPipeline.Stages.Fitting;
+using RecordingPipeline.Stages.Pipeline;
+using RecordingPipeline.Stages.Results;
+
+namespace RecordingPipeline.Stages.Planning;
+
+/// <summary>The stages that pipeline.yaml can name, and the kinds of recording that get each when none are listed.</summary>
+internal static class StageCatalog
+{
+    private static readonly RecordingKind[] EveryKind = Enum.GetValues<RecordingKind>();
+
+    // In the order in which they run.
+    private static readonly (Stage Stage, RecordingKind[] Kinds)[] Entries =
+    [
+        (new CleanStage(), EveryKind),
+        (new CumulantsStage(), EveryKind),
+        (new InvertStage(), EveryKind),
+        (new SmoothStage(), EveryKind),
+        (new DeconvolveStage(), EveryKind),
+        (new FitStage(), EveryKind),
+        (new CompareStage(), EveryKind),
+    ];
+
+    /// <summary>Every stage with its default settings, in an order that their dependencies allow.</summary>
+    public static IReadOnlyList<Stage> All { get; } = [.. Entries.Select(entry => entry.Stage)];
+
+    public static IEnumerable<Stage> For(RecordingKind kind) =>
+        Entries.Where(entry => entry.Kinds.Contains(kind)).Select(entry => entry.Stage);
+}
