@@ -27,6 +27,9 @@ internal static class Truth
     public static double Coverage(Band band, double[] truth) =>
         truth.Select((value, i) => band.Low[i] <= value && value <= band.High[i] ? 1.0 : 0).Average();
 
+    /// <summary>The standard error that a 95% band implies, as an RMS over time. An honest band's is the RMS error.</summary>
+    public static double StatedError(Band band) => RmsError(band.High, band.Low) / (2 * 1.96);
+
     /// <summary>The RMS error of one who sees the true event times, and smooths them with the best tricube bandwidth.</summary>
     public static double OracleError(Experiment experiment, int seed)
     {

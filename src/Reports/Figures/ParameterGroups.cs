@@ -9,12 +9,6 @@ internal static class ParameterGroups
     // More intervals than this merge into one blot.
     private const int MostWithIntervals = 120;
 
-    public static (int Count, double Lower, double Median, double Upper) Quartiles(IEnumerable<SummaryRow> group, string key)
-    {
-        GroupSummary all = new BatchTable([.. group]).Summarise(key, label: null)[0];
-        return (all.Estimates.Count, all.LowerQuartile, all.Median, all.UpperQuartile);
-    }
-
     /// <summary>A point per recording, side by side within each group, and a stroke at the group's median.</summary>
     public static Figure Figure(string id, string key, string unit, string? label, IReadOnlyList<GroupSummary> groups)
     {

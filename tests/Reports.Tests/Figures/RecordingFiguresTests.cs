@@ -109,16 +109,6 @@ public sealed class RecordingFiguresTests
         Assert.Equal((1, 4), Series.Extent(Find(analysis, "sweeps").Series));
     }
 
-    [Fact]
-    public void Group_medians_leave_out_what_was_not_estimated()
-    {
-        Origin[] origins = [Origin.Fitted, Origin.Fitted, Origin.Measured, Origin.Fitted, Origin.Assumed];
-        var rows =
-            origins.Select((origin, index) => new SummaryRow("", null) { Parameters = [new("a.b", new(index + 1, "", origin))] });
-
-        Assert.Equal((4, 1.75, 2.5, 3.25), ParameterGroups.Quartiles(rows, "a.b"));
-    }
-
     private static Figure Find(Analysis analysis, string id) =>
         analysis.Report().Figures.Single(figure => figure.Id == id);
 }

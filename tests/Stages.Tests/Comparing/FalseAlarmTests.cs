@@ -1,5 +1,6 @@
 using RecordingPipeline.Accuracy;
 using RecordingPipeline.Analytics.Model;
+using RecordingPipeline.Analytics.Numerics;
 
 namespace RecordingPipeline.Stages.Tests.Comparing;
 
@@ -25,7 +26,13 @@ public class FalseAlarmTests
             RateHz = Waveform.Transient(baselineHz, 1000, 60, 5),
         };
 
-        Assert.InRange(
-            VerdictStudy.Rejected(new() { Trials = trials, DurationMs = durationMs, Synapses = [synapse] }, 8), 0, 0.25);
+        var experiment = new Experiment { Trials = trials, DurationMs = durationMs, Synapses = [synapse] };
+
+        double[] pValues = experiment.Repeat(30, (analysis, _) => analysis.Comparison!.PValue!.Value);
+
+        // A true level of 5% passes the count in 98% of seeds, and one of 25% in 10%. Fisher's combination sees smaller shifts.
+        Assert.InRange(pValues.Count(p => p < 0.05), 0, 4);
+        Assert.InRange(Tails.ChiSquare(-2 * pValues.Sum(Math.Log), 2 * pValues.Length), 0.01, 1);
+        Assert.InRange(pValues.Count(p => p < 0.5), 5, 21);
     }
 }

@@ -28,7 +28,7 @@ public class AwkwardDataTests
         Assert.InRange(Truth.RmsError(input.RateHz![..3400], truth[..3400]), 0, 60);
         Assert.InRange(Truth.RmsError(input.RateHz[3600..], truth[3600..]), 0, 250);
         Assert.All((Band[])[input.RateBand!, input.ConductanceBand!], band =>
-            Assert.True(Width(band, 4000..) > Width(band, ..3000)));
+            Assert.InRange(Width(band, 4000..) / Width(band, ..3000), 1.2, 2 * Math.Sqrt(experiment.Trials)));
     }
 
     [Fact]
@@ -75,9 +75,11 @@ public class AwkwardDataTests
         Experiment experiment = WithoutRest(new());
         double[] truth = Truth.Conductance(Experiment.Excitatory, experiment.Samples);
 
-        double[] coverages = experiment.Repeat(8, (analysis, _) => Truth.Coverage(analysis.Inputs[0].ConductanceBand!, truth));
+        SynapticInput[] inputs = experiment.Repeat(8, (analysis, _) => analysis.Inputs[0]);
 
-        Assert.InRange(coverages.Average(), 0.9, 1);
+        Assert.InRange(inputs.Average(input => Truth.Coverage(input.ConductanceBand!, truth)), 0.9, 1);
+        double error = Math.Sqrt(inputs.Average(input => Math.Pow(Truth.RmsError(input.ConductanceNs!, truth), 2)));
+        Assert.InRange(inputs.Average(input => Truth.StatedError(input.ConductanceBand!)) / error, 0.7, 2);
     }
 
     [Theory]

@@ -82,6 +82,8 @@ public class RateTests
         Assert.Equal(CrossValidation.Blocks, analysis.Find<InputResult>()!.Recovery.Smoothed[0].Search!.LeftOut);
         Assert.InRange(Truth.RmsError(analysis.Inputs[0].RateHz!, truth), 0, 50);
         Assert.InRange(Truth.Coverage(analysis.Inputs[0].RateBand!, truth), 0.8, 1);
+        Assert.InRange(
+            Truth.StatedError(analysis.Inputs[0].RateBand!) / Truth.RmsError(analysis.Inputs[0].RateHz!, truth), 0.7, 1.6);
     }
 
     [Fact]
