@@ -2,18 +2,17 @@ using System.Text.RegularExpressions;
 
 namespace RecordingPipeline.Runner.Configuration;
 
-/// <summary>A refusal names every way to give a setting. These keep only the one that suits the command in hand.</summary>
+/// <summary>
+/// A refusal is stored with every way to give a setting, in the brackets that <c>Wording.Setting</c> writes. These keep only the
+/// way that suits the command in hand, and leave the sentence around the brackets alone.
+/// </summary>
 internal static partial class Remedies
 {
     public static string ForFile(string remedy) => EveryWay().Replace(remedy, "(as in ${yaml})");
 
-    public static string ForCommandLine(string remedy) =>
-        NamedSetting().Replace(EveryWay().Replace(remedy, "(as in ${set})"), "${lead} --set ${key}=VALUE");
+    public static string ForCommandLine(string remedy) => EveryWay().Replace(remedy, "(as in ${set})");
 
     [GeneratedRegex(
         @"\((?<yaml>[a-z_.]+: .+?) in pipeline\.yaml, (?<set>--set .+?)(, or --[a-z-]+ .+? for inspect)?\)(?=[ .,;]|$)")]
     private static partial Regex EveryWay();
-
-    [GeneratedRegex(@"\b(?<lead>with|in) the setting (?<key>[a-z_]+(\.[a-z_]+)*)")]
-    private static partial Regex NamedSetting();
 }
