@@ -1,8 +1,10 @@
+using RecordingPipeline;
 using RecordingPipeline.Analytics.Estimation;
 using RecordingPipeline.Analytics.Model;
 using RecordingPipeline.Analytics.Simulation;
 using RecordingPipeline.Analytics.Theory;
 using RecordingPipeline.Ingest;
+using RecordingPipeline.Stages.Results;
 
 namespace RecordingPipeline.Runner.Tests;
 
@@ -16,12 +18,29 @@ public class LibraryExampleTests
         string source = Squeezed(File.ReadAllText(Checkout.PathOf("tests/Runner.Tests/LibraryExampleTests.cs")));
         string[] blocks = File.ReadAllText(Checkout.PathOf("docs/library.md")).Split("```csharp")[1..];
 
-        Assert.Equal(3, blocks.Length);
+        Assert.Equal(5, blocks.Length);
         Assert.All(blocks, block => Assert.Contains(Squeezed(block.Split("```")[0]), source, StringComparison.Ordinal));
     }
 
     [Fact]
-    public void The_first_example_recovers_the_samples_rate_and_predicts_its_mean()
+    public void The_whole_analysis_gives_the_samples_rate_and_a_report()
+    {
+        using var scratch = new ScratchFolder();
+        string path = Checkout.PathOf("sample-data/sinusoid.h5"), folder = scratch.PathOf("cell");
+
+        AnalysisResult result = Analyse(path, folder);
+        Parameter rate = result.Parameters["excitatory.rate"];
+        double[] rateHz = result.Numbers("timecourse", "excitatory_rate_Hz");
+        bool hasWarnings = result.Diagnostics.Any(each => each.Severity == Severity.Warning);
+
+        Assert.InRange(300, rate.Low!.Value, rate.High!.Value);
+        Assert.Equal(550, rateHz[rateHz.Length / 20], 100.0);
+        Assert.True(hasWarnings, "The synapse was assumed, which is a warning.");
+        Assert.Contains("<h1>sinusoid.h5</h1>", File.ReadAllText(Path.Combine(folder, "report.html")));
+    }
+
+    [Fact]
+    public void The_estimator_example_recovers_the_samples_rate_and_predicts_its_mean()
     {
         string path = Checkout.PathOf("sample-data/sinusoid.h5");
 
@@ -34,13 +53,22 @@ public class LibraryExampleTests
     }
 
     [Fact]
-    public void The_second_example_agrees_with_its_simulation()
+    public void The_model_example_agrees_with_its_simulation()
     {
         (StationaryPrediction steady, double[] power, double density, float[][] traces) = FromModel();
 
         Assert.Equal(steady.Cumulants[0], traces.Average(trace => trace.Average()), 0.5);
         Assert.True(power[0] > power[1] && power[1] > power[2]);
         Assert.Equal(1 / Math.Sqrt(2 * Math.PI * steady.Cumulants[1]), density, 0.01);
+    }
+
+    private static AnalysisResult Analyse(string path, string folder)
+    {
+        Recording recording = RecordingReader.Read(path);
+        var options = new AnalysisOptions { TimeConstantMs = 20, RestingPotentialMv = -60, LeakConductanceNs = 10 };
+        AnalysisResult result = Pipeline.Analyze(recording, options);
+        result.WriteReport(folder);
+        return result;
     }
 
     private static (RateEstimate, Prediction) FromFile(string path)

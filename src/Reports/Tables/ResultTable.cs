@@ -3,6 +3,7 @@ using Apache.Arrow;
 using Apache.Arrow.Ipc;
 using RecordingPipeline.Analytics.Model;
 using RecordingPipeline.Analytics.Traces;
+using RecordingPipeline.Stages.Settings;
 
 namespace RecordingPipeline.Reports.Tables;
 
@@ -15,6 +16,8 @@ internal sealed class ResultTable(string kind)
 
     private readonly List<Column> columns = [];
     private readonly List<List<Column>> appended = [];
+
+    public string Kind => kind;
 
     /// <summary>The column name and unit of a cumulant of Vm: vm_mean_mV, vm_k2_mV2 and so on.</summary>
     public static (string Name, string Unit) Cumulant(int order) =>
@@ -80,6 +83,16 @@ internal sealed class ResultTable(string kind)
         return this;
     }
 
+    /// <summary>A copy of a column of numbers or counts, with NaN for null.</summary>
+    public double[] Numbers(string name) =>
+    [
+        .. Parts(name, isText: false).SelectMany(part => part is Int32Array counts
+            ? counts.Select(count => count ?? double.NaN)
+            : ((DoubleArray)part).Select(value => value ?? double.NaN)),
+    ];
+
+    public string?[] Texts(string name) => [.. Parts(name, isText: true).SelectMany(part => (IEnumerable<string?>)part)];
+
     /// <summary>Writes CSV if the path ends in .csv, and an uncompressed Arrow IPC file otherwise.</summary>
     public void Write(string path)
     {
@@ -124,6 +137,15 @@ internal sealed class ResultTable(string kind)
     }
 
     private IEnumerable<List<Column>> Blocks => appended.Prepend(columns);
+
+    private IEnumerable<IArrowArray> Parts(string name, bool isText)
+    {
+        string[] names = [.. columns.Where(column => column is TextColumn == isText).Select(column => column.Name)];
+        return names.Contains(name)
+            ? Blocks.Select(block => block.Find(column => column.Name == name)!).Select(column => column.Slice(0, column.Length))
+            : throw new KeyNotFoundException($"The table {kind} has no column '{name}' of {(isText ? "text" : "numbers")}."
+                + (names.Length > 0 ? Suggestion.Choose(name, names) : ""));
+    }
 
     private static Field FieldOf(Column column) =>
         new(column.Name, column.Type, nullable: true, column.Unit.Length == 0 ? null : [new("unit", column.Unit)]);

@@ -1,13 +1,19 @@
 namespace RecordingPipeline.Stages.Results;
 
-internal enum Verdict
+/// <summary>Whether a recording agrees with the model.</summary>
+public enum Verdict
 {
+    /// <summary>It was not tested, or its data cannot tell.</summary>
     Undetermined,
+
+    /// <summary>No test finds more than chance would give.</summary>
     Consistent,
+
+    /// <summary>It departs from the model.</summary>
     Inconsistent,
 }
 
-/// <summary>Whether the recording agrees with the model.</summary>
+/// <summary>A verdict with the tests behind it.</summary>
 /// <param name="Verdict">At the significance level of the compare stage.</param>
 /// <param name="PValue">Of all tests together. Null when undetermined.</param>
 /// <param name="Explanation">A plain sentence or two: what departs, when and by how much, or why nothing can be said.</param>

@@ -1,7 +1,7 @@
 namespace RecordingPipeline.Stages.Results;
 
 /// <summary>How much a diagnostic matters.</summary>
-internal enum Severity
+public enum Severity
 {
     /// <summary>Worth knowing, but it changes no conclusion.</summary>
     Note,
@@ -14,4 +14,4 @@ internal enum Severity
 /// <param name="Code">A stable snake_case name for scripts to test. The message may be reworded.</param>
 /// <param name="Severity">How much it matters.</param>
 /// <param name="Message">Whole sentences, with the remedy where there is one.</param>
-internal sealed record Diagnostic(string Code, Severity Severity, string Message);
+public sealed record Diagnostic(string Code, Severity Severity, string Message);

@@ -1,28 +1,38 @@
 namespace RecordingPipeline.Stages.Results;
 
 /// <summary>Where a parameter's value came from.</summary>
-internal enum Origin
+public enum Origin
 {
+    /// <summary>The user stated it.</summary>
     Given,
+
+    /// <summary>The recording's file states it.</summary>
     File,
+
+    /// <summary>It was measured from a recording, such as one of current steps.</summary>
     Measured,
+
+    /// <summary>It was estimated with the model.</summary>
     Fitted,
+
+    /// <summary>It is a default that nobody checked for this cell.</summary>
     Assumed,
 }
 
 /// <summary>A model parameter as reported. The unit is empty for a plain number, and NaN is written as null.</summary>
-internal sealed record Parameter(double Value, string Unit, Origin Origin)
+public sealed record Parameter(double Value, string Unit, Origin Origin)
 {
-    /// <summary>The ends of the 95% interval, where there is one.</summary>
+    /// <summary>The lower end of the 95% interval, where there is one.</summary>
     public double? Low { get; init; }
 
+    /// <summary>Its upper end.</summary>
     public double? High { get; init; }
 
     /// <summary>What a reader must know about the value, such as why it could not be fitted.</summary>
     public string? Note { get; init; }
 
     /// <summary>A quantity that the recording does not support, with the reason as a sentence.</summary>
-    public static Parameter Unknown(string unit, string why) => new(double.NaN, unit, Origin.Fitted) { Note = why };
+    internal static Parameter Unknown(string unit, string why) => new(double.NaN, unit, Origin.Fitted) { Note = why };
 }
 
 /// <summary>The keys of the parameter map in summary.json.</summary>

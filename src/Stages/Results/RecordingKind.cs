@@ -1,7 +1,7 @@
 namespace RecordingPipeline.Stages.Results;
 
 /// <summary>What a recording holds. It chooses the stages unless they are listed.</summary>
-internal enum RecordingKind
+public enum RecordingKind
 {
     /// <summary>Current steps or ramps.</summary>
     Steps,

@@ -66,12 +66,14 @@ internal sealed class SettingType(Type declared, SettingAttribute setting, Dimen
         return string.Join(" and ", new[] { lower, upper }.OfType<string>());
     }
 
+    public bool Allows(double value) => value >= Setting.Minimum && value <= Setting.Maximum && (value > 0 || !Setting.Positive);
+
     /// <summary>The value of a number within the limits.</summary>
     /// <exception cref="FormatException">Its message says what is wrong and what to write.</exception>
     public double ParseNumber(string text)
     {
         double value = Quantity.Parse(text, Dimension);
-        return value >= Setting.Minimum && value <= Setting.Maximum && (value > 0 || !Setting.Positive)
+        return Allows(value)
             ? value
             : throw new FormatException($"'{text}' is out of range. It must be {DescribeRange()}.");
     }
