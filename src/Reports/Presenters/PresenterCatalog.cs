@@ -10,6 +10,7 @@ internal static class PresenterCatalog
         new TracesPresenter(),
         new CumulantsPresenter(),
         new StationarityPresenter(),
+        new StatesPresenter(),
         new ModelPresenter(),
         new InputPresenter(),
         new FitPresenter(),

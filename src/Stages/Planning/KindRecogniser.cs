@@ -1,4 +1,5 @@
 using RecordingPipeline.Analytics.Cleaning;
+using RecordingPipeline.Analytics.States;
 using RecordingPipeline.Analytics.Traces;
 using RecordingPipeline.Stages.Assembling;
 using RecordingPipeline.Stages.Pipeline;
@@ -18,6 +19,7 @@ internal static class KindRecogniser
         (RecordingKind.Evoked, (analysis, _) => HasStimuli(analysis.Ensemble)),
         (RecordingKind.Steps, (analysis, _) => HasSteps(analysis)),
         (RecordingKind.Repeats, (analysis, seed) => HasResponse(analysis.Ensemble, seed)),
+        (RecordingKind.States, (analysis, _) => HasStates(analysis.Ensemble)),
     ];
 
     /// <returns>The kind, and why as a sentence.</returns>
@@ -54,4 +56,9 @@ internal static class KindRecogniser
         traces.Conditions.Count > 1 ? $"The sweeps are repeats at {traces.Conditions.Count} currents."
         : TimeLocking.IsLocked(traces.Conditions[0].Trials, seed) ? "The sweeps share a time course."
         : null;
+
+    private static string? HasStates(Ensemble traces) =>
+        StateFinder.Find(traces.Conditions[0].Trials, traces.Samples.StepMs) is { Doubt: StateDoubt.None, Levels: var levels }
+            ? $"Vm alternates between a quiet level at {Words.Mv(levels.DownMv)} and a noisy one at {Words.Mv(levels.UpMv)}."
+            : null;
 }

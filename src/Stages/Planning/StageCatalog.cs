@@ -5,6 +5,7 @@ using RecordingPipeline.Stages.Estimation;
 using RecordingPipeline.Stages.Fitting;
 using RecordingPipeline.Stages.Pipeline;
 using RecordingPipeline.Stages.Results;
+using RecordingPipeline.Stages.States;
 
 namespace RecordingPipeline.Stages.Planning;
 
@@ -17,6 +18,7 @@ internal static class StageCatalog
     private static readonly (Stage Stage, RecordingKind[] Kinds)[] Entries =
     [
         (new CleanStage(), EveryKind),
+        (new StatesStage(), [RecordingKind.States]),
         (new CumulantsStage(), EveryKind),
         (new InvertStage(), EveryKind),
         (new SmoothStage(), EveryKind),
