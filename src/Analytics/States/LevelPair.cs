@@ -20,7 +20,7 @@ internal sealed record LevelPair(double DownMv, double TroughMv, double UpMv)
 
     public double MiddleMv => (UpMv + DownMv) / 2;
 
-    /// <summary>The two peaks of a kernel density estimate with the deepest trough between them. Null if it has one peak.</summary>
+    /// <summary>The peaks of a kernel density estimate that have the deepest trough between them. Null if none do.</summary>
     public static LevelPair? Of(double[] levelsMv)
     {
         double lowMv = Robust.Quantile(levelsMv, TailShare), highMv = Robust.Quantile(levelsMv, 1 - TailShare);
@@ -67,6 +67,7 @@ internal sealed record LevelPair(double DownMv, double TroughMv, double UpMv)
         }
 
         double[] kernel = [.. Enumerable.Range(0, Bins).Select(lag => Math.Exp(-0.5 * Math.Pow(lag / BandwidthBins, 2)))];
-        return [.. Enumerable.Range(0, Bins).Select(at => counts.Select((count, bin) => count * kernel[Math.Abs(bin - at)]).Sum())];
+        double At(int centre) => counts.Select((count, bin) => count * kernel[Math.Abs(bin - centre)]).Sum();
+        return [.. Enumerable.Range(0, Bins).Select(At)];
     }
 }

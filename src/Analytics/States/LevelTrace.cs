@@ -51,7 +51,7 @@ internal sealed class LevelTrace
         return new(first * BlockLength, end == BlocksPerTrial ? Trials[0].VoltageMv.Length : end * BlockLength);
     }
 
-    /// <summary>The levels less the slow changes of a quantile of some of them, which is followed from window to window.</summary>
+    /// <summary>The levels less the slow changes of a quantile of some of them, taken window by window.</summary>
     /// <param name="referenceMv">The levels, with NaN for those that are not to count.</param>
     /// <param name="quantile">Taken in each window.</param>
     public double[] WithoutDrift(double[] referenceMv, double quantile)
@@ -61,7 +61,7 @@ internal sealed class LevelTrace
         (double Block, double Mv)[] knots =
         [
             .. Enumerable.Range(0, windows)
-                .Select(w => (Block: (Edge(w) + Edge(w + 1)) / 2.0, Mv: Robust.Quantile(referenceMv[Edge(w)..Edge(w + 1)], quantile)))
+                .Select(w => ((Edge(w) + Edge(w + 1)) / 2.0, Mv: Robust.Quantile(referenceMv[Edge(w)..Edge(w + 1)], quantile)))
                 .Where(knot => double.IsFinite(knot.Mv)),
         ];
         if (knots.Length < 2)

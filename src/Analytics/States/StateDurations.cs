@@ -7,7 +7,7 @@ namespace RecordingPipeline.Analytics.States;
 /// <param name="Count">Of stays, whole or not.</param>
 /// <param name="TimeShare">Of the time that has a state.</param>
 /// <param name="LevelMv">The mean over time of the stays' medians.</param>
-/// <param name="MeanMs">The time in the state over the number of stays, of which one that is cut counts for its seen edges.</param>
+/// <param name="MeanMs">The time in the state over half the number of transitions.</param>
 /// <param name="LowMs">The lower end of the mean's 95% interval. NaN with fewer than two whole stays.</param>
 /// <param name="HighMs">The upper end.</param>
 /// <param name="MedianMs">Of the whole stays.</param>
@@ -23,7 +23,7 @@ internal sealed record StateDurations(
         int transitions = spans.Zip(spans.Skip(1))
             .Count(two => two.First.TrialIndex == two.Second.TrialIndex && two.First.Samples.End == two.Second.Samples.First);
 
-        // Short sweeps hold the brief stays whole more often, so the mean of whole stays is too low. Time over transitions is not.
+        // Short sweeps hold brief stays whole more often, so the mean of the whole stays would be too low.
         double stays = transitions / 2.0, meanMs = stays > 0 ? ownMs / stays : double.NaN;
         double factor = wholeMs.Length < 2 ? double.NaN
             : Math.Exp(Tails.Student95(wholeMs.Length - 1) * Math.Sqrt(Robust.Variance(wholeMs) / stays) / wholeMs.Average());

@@ -64,7 +64,7 @@ internal sealed class StateEvidence(LevelTrace trace, double[] levelsMv, LevelPa
     private int BlocksNear(SampleSpan blocks, double levelMv) =>
         levelsMv[blocks.First..blocks.End].Count(each => Math.Abs(each - levelMv) < pair.SeparationMv / 6);
 
-    /// <summary>The log of the time near a peak over that near the trough, in standard errors, with cycles as the units.</summary>
+    /// <summary>The log of the time near a peak over that near the trough, in standard errors between cycles.</summary>
     private double TroughScore(double peakMv)
     {
         (double Peak, double Trough)[] cycles =
@@ -100,7 +100,8 @@ internal sealed class StateEvidence(LevelTrace trace, double[] levelsMv, LevelPa
             return voltageMv[last.First..last.End].Any(sample => !(sample < pair.UpMv + SpikeHeightMv));
         }
 
-        return Robust.Mean(Transitions().Where(stay => stay.State == NetworkState.Up).Select(stay => EndsInSpike(stay) ? 1.0 : 0));
+        IEnumerable<Stay> falls = Transitions().Where(stay => stay.State == NetworkState.Up);
+        return Robust.Mean(falls.Select(stay => EndsInSpike(stay) ? 1.0 : 0));
     }
 
     private bool IsSmoothRhythm()
@@ -110,7 +111,8 @@ internal sealed class StateEvidence(LevelTrace trace, double[] levelsMv, LevelPa
             .. stays.Zip(stays.Skip(1)).Where(two => two.First.IsWhole && two.Second.IsWhole)
                 .Select(two => (double)two.First.Blocks.Length + two.Second.Blocks.Length),
         ];
+        double middle = stays.Sum(stay => BlocksNear(stay.Blocks, pair.MiddleMv));
         return Robust.Spread(cycles) < LeastCycleCv * Robust.Median(cycles)
-            && stays.Sum(stay => BlocksNear(stay.Blocks, pair.MiddleMv)) > MostMiddleShare * stays.Sum(stay => stay.Blocks.Length);
+            && middle > MostMiddleShare * stays.Sum(stay => stay.Blocks.Length);
     }
 }

@@ -13,7 +13,7 @@ internal sealed record FoundStates(LevelPair Levels, double ThresholdMv, IReadOn
 /// <summary>Finds up and down states from the two peaks of the histogram of Vm, with a threshold halfway between them.</summary>
 internal static class StateFinder
 {
-    /// <summary>Two membrane time constants. A single large EPSP or IPSP does not stay beyond the threshold for so long.</summary>
+    /// <summary>Two membrane time constants. A single large EPSP or IPSP stays beyond the threshold for less.</summary>
     public const double DefaultShortestMs = 40;
 
     // Down states fill at least this much of any ten seconds of a slow oscillation.
@@ -62,13 +62,15 @@ internal static class StateFinder
         return LevelPair.Of(steadiedMv) is { } pair ? Describe(trace, steadiedMv, pair, pair.MiddleMv, shortestMs) : null;
     }
 
-    private static FoundStates Describe(LevelTrace trace, double[] levelsMv, LevelPair pair, double thresholdMv, double shortestMs)
+    private static FoundStates Describe(
+        LevelTrace trace, double[] levelsMv, LevelPair pair, double thresholdMv, double shortestMs)
     {
         List<Stay> stays = StateSequence.Of(trace, levelsMv, thresholdMv, pair.SeparationMv, shortestMs);
         StateSpan SpanOf(Stay stay) => new(
             stay.Blocks.First / trace.BlocksPerTrial, trace.SamplesOf(stay.Blocks), stay.State, stay.IsWhole,
             Robust.Median(trace.LevelsMv[stay.Blocks.First..stay.Blocks.End]));
 
-        return new FoundStates(pair, thresholdMv, stays.ConvertAll(SpanOf), new StateEvidence(trace, levelsMv, pair, stays).Doubt());
+        StateDoubt doubt = new StateEvidence(trace, levelsMv, pair, stays).Doubt();
+        return new FoundStates(pair, thresholdMv, stays.ConvertAll(SpanOf), doubt);
     }
 }

@@ -25,7 +25,8 @@ internal static class StateSequence
         List<Stay> stays = [];
         foreach (SampleSpan stretch in Stretches(trace))
         {
-            bool[] isUp = BestPath(Array.ConvertAll(levelsMv[stretch.First..stretch.End], Evidence), shortestMs / trace.BlockMs / 2);
+            double[] evidence = Array.ConvertAll(levelsMv[stretch.First..stretch.End], Evidence);
+            bool[] isUp = BestPath(evidence, shortestMs / trace.BlockMs / 2);
             for (int first = 0, end; first < isUp.Length; first = end)
             {
                 end = Array.IndexOf(isUp, !isUp[first], first) is >= 0 and var change ? change : isUp.Length;

@@ -44,7 +44,7 @@ internal static class StateFigures
             Caption = Phrases.Paragraph(
                 "Up states are tinted, and the line is the threshold.",
                 count > length ? "Sweeps are drawn end to end." : null,
-                ups.Length > MostUpStates ? $"These are the first {MostUpStates} of {Words.Count(ups.Length, "up state")}." : null),
+                ups.Length > MostUpStates ? $"The first {MostUpStates} of {Words.Count(ups.Length, "up state")}." : null),
         };
     }
 
@@ -66,7 +66,8 @@ internal static class StateFigures
         Series Share(NetworkState state)
         {
             var counts = values[(int)state].CountBy(value => Math.Round((value - lowMv) / binMv) + 1).ToDictionary();
-            var shares = Enumerable.Range(0, HistogramBins).Select(bin => 100.0 * counts.GetValueOrDefault(bin) / all.Length / binMv);
+            var shares = Enumerable.Range(0, HistogramBins)
+                .Select(bin => 100.0 * counts.GetValueOrDefault(bin) / all.Length / binMv);
             return Series.Of($"{state}", Mark.Bars, ColourOf(state).Faded(0.6), shares);
         }
 
@@ -91,7 +92,8 @@ internal static class StateFigures
 
         return whole.Length < 2 ? null : new Figure(
             "state-durations", "Durations", new Axis("Duration", "s"), new Axis("States no longer", "%") { Range = (0, 100) },
-            [.. lengths.Select(length => length * result.StepMs / 1000)], [Cumulative(NetworkState.Down), Cumulative(NetworkState.Up)])
+            [.. lengths.Select(length => length * result.StepMs / 1000)],
+            [Cumulative(NetworkState.Down), Cumulative(NetworkState.Up)])
         {
             Caption = "Of the states whose start and end were both recorded.",
         };

@@ -14,14 +14,19 @@ using RecordingPipeline.Stages.States;
 namespace RecordingPipeline.Reports.Presenters;
 
 /// <summary>The times, levels and durations of up and down states.</summary>
-internal sealed class StatesPresenter : Presenter<StatesResult>
+internal sealed class StatesPresenter : Presenter
 {
     public const string Title = "Up and down states";
 
-    protected override Section Present(StatesResult result, Analysis analysis, Timeline timeline)
+    public override Section SectionOf(Analysis analysis, Timeline timeline)
     {
-        var section = new Section("states", Title) { Tables = [Table(result, analysis.Ensemble)] };
-        if (result.Spans.Count == 0)
+        StatesResult? result = analysis.Find<StatesResult>();
+        var section = new Section("states", Title)
+        {
+            Scalars = { ["states"] = null },
+            Tables = result is null ? [] : [Table(result, analysis.Ensemble)],
+        };
+        if (result is not { Spans.Count: > 0 })
         {
             return section;
         }
@@ -36,8 +41,8 @@ internal sealed class StatesPresenter : Presenter<StatesResult>
             Blocks = Blocks(result, analysis.Find<CleanResult>()?.Traces ?? analysis.Ensemble, up, down),
             Headline = double.IsFinite(up.MeanMs + down.MeanMs)
                 ? $"{Words.Count(up.Count, "up state")} ({Numbers.WithUnit(Numbers.Rounded(up.OnsetsPerS, 2), "Hz")}) last "
-                    + $"{Numbers.Time(up.MeanMs, 2)} on average, fill {Numbers.Rounded(100 * up.TimeShare, 2)}% of the time and lie "
-                    + $"{Numbers.WithUnit(Numbers.Rounded(up.LevelMv - down.LevelMv), "mV")} above the down states."
+                    + $"{Numbers.Time(up.MeanMs, 2)} on average, fill {Numbers.Rounded(100 * up.TimeShare, 2)}% of the time "
+                    + $"and lie {Numbers.WithUnit(Numbers.Rounded(up.LevelMv - down.LevelMv), "mV")} above the down states."
                 : null,
             Methods = "Up and down states were told apart by a threshold on the running median of Vm over 25 ms "
                 + $"({Words.Mv(result.ThresholdMv)}), and brief crossings were ignored.",
@@ -48,12 +53,13 @@ internal sealed class StatesPresenter : Presenter<StatesResult>
     {
         string[] ids = [.. traces.Trials.Select(trial => trial.Id)];
         double[] Each(Func<StateSpan, double> value) => [.. result.Spans.Select(value)];
+        double DurationMs(StateSpan span) => span.IsWhole ? span.Samples.Length * result.StepMs : double.NaN;
         return new ResultTable("states")
             .AddTrials(traces, [.. result.Spans.Select(span => ids[span.TrialIndex])])
             .Add("start_s", "s", Each(span => ResultTable.Seconds(traces.Samples[span.Samples.First])))
             .Add("end_s", "s", Each(span => ResultTable.Seconds(traces.Samples[span.Samples.End])))
             .Add(new TextColumn("state", [.. result.Spans.Select(span => span.State.Key())]))
-            .Add("duration_s", "s", Each(span => span.IsWhole ? ResultTable.Seconds(span.Samples.Length * result.StepMs) : double.NaN))
+            .Add("duration_s", "s", Each(span => ResultTable.Seconds(DurationMs(span))))
             .Add("vm_median_mV", "mV", Each(span => span.LevelMv));
     }
 

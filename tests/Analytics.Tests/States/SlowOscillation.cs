@@ -30,9 +30,11 @@ internal sealed class SlowOscillation
     /// <summary>For each millisecond.</summary>
     public bool[] IsUp { get; }
 
-    public static float[] Respond(Waveform rateHz, int durationMs, SimulationOptions options, double quantalNs = 1) => Simulator.Run(
-        Neuron with { Synapses = [Neuron.Synapses[0] with { RateHz = rateHz, QuantalConductanceNs = quantalNs }] },
-        new TimeGrid(0, StepMs, durationMs), 1, options with { Start = InitialState.Stationary, Rig = new Rig { NoiseMv = 0.05 } })[0];
+    public static float[] Respond(Waveform rateHz, int durationMs, SimulationOptions options, double quantalNs = 1) =>
+        Simulator.Run(
+            Neuron with { Synapses = [Neuron.Synapses[0] with { RateHz = rateHz, QuantalConductanceNs = quantalNs }] },
+            new TimeGrid(0, StepMs, durationMs), 1,
+            options with { Start = InitialState.Stationary, Rig = new Rig { NoiseMv = 0.05 } })[0];
 
     public Trial Record(double upHz = 800, double downHz = 20)
     {

@@ -67,12 +67,15 @@ public sealed class StateFinderTests
     [Fact]
     public void ShortSweepsDoNotShortenTheMeanDuration()
     {
-        float[] voltageMv = new SlowOscillation(4, 200_000).Record().VoltageMv;
+        var truth = new SlowOscillation(4, 200_000);
+        double meanMs = 2.0 * truth.IsUp.Count(up => !up) / truth.IsUp.Zip(truth.IsUp[1..]).Count(two => two.First != two.Second);
+        float[] voltageMv = truth.Record().VoltageMv;
         Trial[] sweeps = [.. voltageMv.Chunk(1000).Select((sweep, index) => new Trial($"{index}", sweep))];
 
         var down = StateDurations.Of(StateFinder.Find(sweeps, StepMs)!.Spans, NetworkState.Down, StepMs);
 
-        Assert.InRange(800, down.LowMs, down.HighMs);
+        Assert.Equal(meanMs, down.MeanMs, 0.05 * meanMs);
+        Assert.InRange(meanMs, down.LowMs, down.HighMs);
         Assert.InRange(down.MedianMs, 0, 650);
     }
 
@@ -95,7 +98,8 @@ public sealed class StateFinderTests
     {
         bool[] isShifted = new SlowOscillation(5, 30_000).IsUp;
         float[] steady = SlowOscillation.Respond(Waveform.Constant(100), isShifted.Length, new SimulationOptions());
-        Func<int, double>[] shifts = [ms => ms / 2000.0, ms => ms < 15_000 ? 0 : 10, ms => 5 * Math.Sin(ms / 900.0), ms => isShifted[ms] ? 10 : 0];
+        Func<int, double>[] shifts =
+            [ms => ms / 2000.0, ms => ms < 15_000 ? 0 : 10, ms => 5 * Math.Sin(ms / 900.0), ms => isShifted[ms] ? 10 : 0];
 
         Assert.All(shifts, shift => AssertNoStates([.. steady.Select((mv, ms) => mv + (float)shift(ms))]));
     }
@@ -128,7 +132,8 @@ public sealed class StateFinderTests
             double Worth(bool[] isUp) =>
                 evidence.Where((_, i) => isUp[i]).Sum() - price * isUp.Zip(isUp.Skip(1)).Count(two => two.First != two.Second);
 
-            double best = Enumerable.Range(0, 1 << Length).Max(bits => Worth([.. evidence.Select((_, i) => (bits >> i & 1) == 1)]));
+            double best = Enumerable.Range(0, 1 << Length)
+                .Max(bits => Worth([.. evidence.Select((_, i) => (bits >> i & 1) == 1)]));
             Assert.Equal(best, Worth(StateSequence.BestPath(evidence, price)), 1e-12);
         }
     }
@@ -136,6 +141,6 @@ public sealed class StateFinderTests
     private static void AssertNoStates(float[] voltageMv) =>
         Assert.NotEqual(StateDoubt.None, StateFinder.Find([new Trial("0", voltageMv)], StepMs)?.Doubt);
 
-    private static double Agreement(FoundStates found, bool[] isUp) => found.Spans.Sum(
-        span => isUp[span.Samples.First..span.Samples.End].Count(up => up == (span.State == NetworkState.Up))) / (double)isUp.Length;
+    private static double Agreement(FoundStates found, bool[] isUp) => 1.0 / isUp.Length
+        * found.Spans.Sum(span => isUp[span.Samples.First..span.Samples.End].Count(up => up == (span.State == NetworkState.Up)));
 }
