@@ -31,6 +31,18 @@ public sealed record Synapse(string Name, double ReversalPotentialMv, Kernel Ker
         $"Synapse '{Name}' has no rate.",
         "Give it one, such as 'rate: 500 Hz': predictions and simulations start from the rate.");
 
+    /// <summary>
+    /// The type in which a random number of these synapses, of independent sizes, fire at every event. The rate stays that of the
+    /// events, and the quantal conductance and the sizes become those of the sum.
+    /// </summary>
+    /// <param name="probabilities">That 1, 2, 3 and so on fire together.</param>
+    public Synapse InSynchrony(IReadOnlyList<double> probabilities)
+    {
+        Require.NotNegative(AmplitudeCv, $"amplitude_cv of synapse '{Name}'");
+        var summed = new SummedSizes(Sizes, probabilities);
+        return this with { Sizes = summed, QuantalConductanceNs = QuantalConductanceNs * summed.MeanCount };
+    }
+
     internal void Validate()
     {
         Require.Finite(ReversalPotentialMv, $"reversal potential of synapse '{Name}'");

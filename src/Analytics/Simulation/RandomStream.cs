@@ -1,6 +1,6 @@
 namespace RecordingPipeline.Analytics.Simulation;
 
-/// <summary>What a stream's numbers are for. Synapse j draws from Events + j.</summary>
+/// <summary>What a stream's numbers are for. Stream j of a model draws from Events + j.</summary>
 internal enum Draws
 {
     Gain,

@@ -14,7 +14,7 @@ public static class Simulator
         CancellationToken cancellation = default)
     {
         options ??= new SimulationOptions();
-        (StepPlan plan, EventSource[] sources) = Prepare(model, samples, options);
+        (StepPlan plan, TrialEvents source) = Prepare(model, samples, options);
         if (Require.Positive(trials, "number of trials") * samples.Count > MostSamples)
         {
             throw new AnalysisException("The trials would hold more than 2 billion samples.", "Ask for fewer or shorter trials.");
@@ -34,10 +34,9 @@ public static class Simulator
                 for (int lane = 0; lane < lanes.Length; lane++)
                 {
                     lanes[lane] = TraceMemory.Allocate(samples.Count, trials);
-                    for (int synapse = 0; synapse < sources.Length; synapse++)
+                    for (int synapse = 0; synapse < model.Synapses.Count; synapse++)
                     {
-                        Draw(sources, synapse, options.FirstTrial + first + lane, options,
-                            integrator.Tracks[synapse].Events[lane]);
+                        source.Draw(synapse, options.FirstTrial + first + lane, integrator.Tracks[synapse].Events[lane]);
                     }
                 }
 
@@ -59,27 +58,21 @@ public static class Simulator
     internal static double[][] EventTimesMs(
         NeuronModel model, TimeGrid samples, int trials, SimulationOptions options, int synapse = 0)
     {
-        EventSource[] sources = Prepare(model, samples, options).Sources;
+        TrialEvents source = Prepare(model, samples, options).Source;
         List<SynapticEvent> events = [];
         return [.. Enumerable.Range(options.FirstTrial, trials).Select(trial =>
         {
-            Draw(sources, synapse, trial, options, events);
+            source.Draw(synapse, trial, events);
             return events.Select(drawn => drawn.TimeMs).Where(time => time >= samples.StartMs && time <= samples.EndMs).ToArray();
         })];
     }
 
-    private static (StepPlan Plan, EventSource[] Sources) Prepare(NeuronModel model, TimeGrid samples, SimulationOptions options)
+    private static (StepPlan Plan, TrialEvents Source) Prepare(NeuronModel model, TimeGrid samples, SimulationOptions options)
     {
         model.Validate();
         options.Validate();
         Require.Grid(samples);
         var plan = StepPlan.For(model, samples, options.Start);
-        return (plan, [.. model.Synapses.Select(synapse => new EventSource(synapse, plan.Steps.StartMs, samples, options))]);
-    }
-
-    private static void Draw(EventSource[] sources, int synapse, int trial, SimulationOptions options, List<SynapticEvent> events)
-    {
-        double gain = new RandomStream(options.Seed, trial, Draws.Gain).NextFactor(options.GainSpread);
-        sources[synapse].Draw(new RandomStream(options.Seed, trial, Draws.Events + synapse), gain, events);
+        return (plan, new TrialEvents(model, plan.Steps.StartMs, samples, options));
     }
 }

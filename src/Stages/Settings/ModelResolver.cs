@@ -28,7 +28,11 @@ internal static class ModelResolver
             parameters.Take(ParameterKey.TimeConstant, stated.TimeConstantMs, AssumedTimeConstantMs, "ms"),
             parameters.Take(ParameterKey.RestingPotential, stated.RestingPotentialMv, AssumedRestingPotentialMv, "mV"),
             parameters.Take(ParameterKey.LeakConductance, stated.LeakConductanceNs, AssumedLeakConductanceNs, "nS"));
-        var model = new NeuronModel(membrane, [.. settings.Synapses.Select(synapse => ResolveSynapse(synapse, parameters))]);
+        var model = new NeuronModel(membrane, [.. settings.Synapses.Select(synapse => ResolveSynapse(synapse, parameters))])
+        {
+            SharedInputs = [.. settings.SharedInput.Select(
+                shared => new SharedInput(shared.Synapses, ResolveWaveform(shared.Rate, TableValue.Rate)))],
+        };
         if (settings.Current is { } current)
         {
             model = model with { CurrentPa = ResolveWaveform(current, TableValue.Current) };
@@ -49,11 +53,15 @@ internal static class ModelResolver
             stated.PeakConductanceNs ?? stated.QuantalConductanceNs * kernel.Peak, quantalNs * kernel.Peak, "nS");
         EventSizes? table = stated.SizeTable is { } file ? ReadSizes(file) : null;
         double cv = parameters.Take(ParameterKey.AmplitudeCv(name), table?.Cv ?? stated.AmplitudeCv, 0, "");
-        return new Synapse(name, reversalMv, kernel, quantalNs)
+        var single = new Synapse(name, reversalMv, kernel, quantalNs)
         {
             Sizes = table ?? EventSizes.Of(stated.SizeLaw ?? SizeLaw.Gamma, cv),
             RateHz = stated.Rate is { } rate ? ResolveWaveform(rate, TableValue.Rate) : null,
         };
+        return stated.Synchrony is { } together
+            ? single.InSynchrony(
+                together.Probabilities ?? (together.Law ?? SynchronyLaw.Geometric).Probabilities(together.Mean ?? 1))
+            : single;
     }
 
     private static Kernel ResolveKernel(KernelSettings stated, string synapse, OrderedDictionary<string, Parameter> parameters)

@@ -9,6 +9,9 @@ internal sealed record ModelSettings : ICheckedSettings
     [Setting("synapses", "The types of synapse, each driven by its own Poisson process. Default: one, named excitatory.")]
     public IReadOnlyList<SynapseSettings> Synapses { get; init; } = [new()];
 
+    [Setting("shared_input", "Further events that reach several types of synapse at once.")]
+    public IReadOnlyList<SharedInputSettings> SharedInput { get; init; } = [];
+
     [Setting("current", "Injected current; positive depolarises.", Dimension.Current)]
     public WaveformSettings? Current { get; init; }
 
@@ -30,6 +33,16 @@ internal sealed record ModelSettings : ICheckedSettings
             {
                 yield return ($"synapses.{index}", $"Synapse '{synapse.Name}' needs a reversal_potential, such as -80 mV for "
                     + "inhibition. Only a first or excitatory synapse is assumed to reverse at 0 mV.");
+            }
+        }
+
+        string[] names = [.. Synapses.Select(synapse => synapse.Name)];
+        foreach ((int index, SharedInputSettings shared) in SharedInput.Index())
+        {
+            foreach (string unknown in shared.Synapses.Except(names))
+            {
+                yield return ($"shared_input.{index}.synapses",
+                    $"No synapse is named '{unknown}'. The model has {string.Join(", ", names)}.");
             }
         }
     }

@@ -41,6 +41,9 @@ internal sealed record SynapseSettings : ICheckedSettings
         IsFile = true)]
     public string? SizeTable { get; init; }
 
+    [Setting("synchrony", "For predict and simulate: several of these synapses fire at each event that the rate counts.")]
+    public SynchronySettings? Synchrony { get; init; }
+
     [Setting("rate", "Presynaptic rate. Given, it is a hypothesis to test; absent, it is estimated.", Dimension.Frequency)]
     public WaveformSettings? Rate { get; init; }
 

@@ -33,7 +33,9 @@ internal sealed class CumulantEquations
 
     public int Size => operators.Space.Size;
 
-    /// <param name="inputs">Each synapse's rate per ms, then I/g_l in mV.</param>
+    public int Inputs => operators.Sources.Length + 1;
+
+    /// <param name="inputs">Each stream's rate per ms, then I/g_l in mV.</param>
     public void Evaluate(ReadOnlySpan<Field> state, ReadOnlySpan<double> inputs, ReadOnlySpan<Field> change)
     {
         Cumulants(state[0], inputs, change[0]);
@@ -101,10 +103,10 @@ internal sealed class CumulantEquations
             change[term] += (slope[term] + product[term] - own[term] - pull[term]) * factor;
         }
 
-        for (int synapse = 0; synapse < operators.Sources.Length; synapse++)
+        for (int stream = 0; stream < operators.Sources.Length; stream++)
         {
-            ReadOnlySpan<Row> source = operators.Sources[synapse].Rows;
-            Row rate = Vector512.Create(inputs[synapse]);
+            ReadOnlySpan<Row> source = operators.Sources[stream].Rows;
+            Row rate = Vector512.Create(inputs[stream]);
             for (int term = 0; term < change.Length; term++)
             {
                 change[term] = Vector512.MultiplyAddEstimate(source[term], rate, change[term]);

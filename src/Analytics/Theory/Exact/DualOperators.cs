@@ -15,7 +15,7 @@ internal sealed class DualOperators
             [.. model.Synapses.SelectMany((synapse, j) => Ranges(model, synapse, kernels[j], resolution.Order))],
             resolution.IsTaylor);
         List<(double, SparseMatrix?, SparseMatrix)> transport = [], total = [], weighted = [];
-        Sources = Field.Allocate(kernels.Count, Space.Size);
+        List<(EventSizes, double[])> jumps = [];
         for (int j = 0, first = 0; j < kernels.Count; first += kernels[j++].States.Count)
         {
             IReadOnlyList<KernelState> states = kernels[j].States;
@@ -33,7 +33,14 @@ internal sealed class DualOperators
             double[] zPerS = new double[resolution.Terms[0].Length];
             double size = model.Synapses[j].QuantalConductanceNs / model.Membrane.LeakConductanceNs;
             states.Select(state => size * state.Jump).ToArray().CopyTo(zPerS, first);
-            FillSource(Sources[j], zPerS, model.Synapses[j].Sizes, resolution);
+            jumps.Add((model.Synapses[j].Sizes, zPerS));
+        }
+
+        EventStream[] streams = model.Streams();
+        Sources = Field.Allocate(streams.Length, Space.Size);
+        foreach ((Field source, EventStream stream) in Sources.Zip(streams))
+        {
+            FillSource(source, [.. stream.Targets.Select(j => jumps[j])], resolution);
         }
 
         MinusT = SparseMatrix.Sum(Space.Size, transport);
@@ -49,7 +56,7 @@ internal sealed class DualOperators
 
     public SparseMatrix DE { get; }
 
-    /// <summary>L - 1 for each synapse, in lane 0.</summary>
+    /// <summary>For each stream of events, the product of L over the types that it reaches, less 1, in lane 0.</summary>
     public Field[] Sources { get; }
 
     /// <summary>About how many vector operations one field's rate of change takes.</summary>
@@ -70,38 +77,56 @@ internal sealed class DualOperators
             : (scale * state.LowMs, scale * state.HighMs * kept));
     }
 
-    private void FillSource(Field source, double[] zPerS, EventSizes sizes, Resolution resolution)
+    /// <param name="jumps">For each type that the events reach, its sizes and the z that a unit of each variable gives.</param>
+    private void FillSource(Field source, (EventSizes Sizes, double[] ZPerS)[] jumps, Resolution resolution)
     {
+        // Terms far outnumber the different values of z, and a table's transform is a long sum.
+        Func<double, double>[] transforms = [.. jumps.Select(jump => Remembered<double>(jump.Sizes.LaplaceLessOne))];
+        Func<int, double>[] moments = [.. jumps.Select(jump => Remembered<int>(jump.Sizes.Moment))];
         for (int term = 1; term < Space.Size; term++)
         {
-            source.Values[term * Field.Lanes] = resolution.IsTaylor
-                ? TaylorCoefficient(resolution.Terms[term], zPerS, sizes)
-                : sizes.LaplaceLessOne(zPerS.Select((factor, axis) => factor * Space.Node(term, axis)).Sum());
+            double value = resolution.IsTaylor ? 1 : 0;
+            foreach ((int target, (_, double[] zPerS)) in jumps.Index())
+            {
+                value = resolution.IsTaylor
+                    ? value * TaylorCoefficient(resolution.Terms[term], zPerS, moments[target])
+                    : value + (1 + value) * transforms[target](zPerS.Select((z, axis) => z * Space.Node(term, axis)).Sum());
+            }
+
+            source.Values[term * Field.Lanes] = value;
         }
 
         Space.ToCoefficients(source, source);
 
-        // Whatever the transform left on the terms of variables that L does not depend on is rounding error.
+        // Whatever is left on the terms of variables that L does not depend on is no part of it.
         for (int term = 0; term < Space.Size; term++)
         {
-            if (resolution.Terms[term].Where((degree, axis) => degree > 0 && zPerS[axis] == 0).Any())
+            if (resolution.Terms[term].Where((degree, axis) => degree > 0 && jumps.All(jump => jump.ZPerS[axis] == 0)).Any())
             {
                 source.Values[term * Field.Lanes] = 0;
             }
         }
     }
 
-    private double TaylorCoefficient(byte[] degrees, double[] zPerS, EventSizes sizes)
+    private static Func<T, double> Remembered<T>(Func<T, double> function)
+        where T : notnull
     {
-        double coefficient = sizes.Moment(degrees.Sum(degree => degree));
+        Dictionary<T, double> known = [];
+        return argument => known.TryGetValue(argument, out double value) ? value : known[argument] = function(argument);
+    }
+
+    /// <summary>Of one type's L, in the variables that it depends on.</summary>
+    private double TaylorCoefficient(byte[] degrees, double[] zPerS, Func<int, double> moment)
+    {
+        (double coefficient, int order) = (1, 0);
         for (int axis = 0; axis < degrees.Length; axis++)
         {
-            for (int degree = 1; degree <= degrees[axis]; degree++)
+            for (int degree = 1; degree <= degrees[axis] && zPerS[axis] != 0; degree++, order++)
             {
                 coefficient *= -zPerS[axis] * Space.Unit(axis) / degree;
             }
         }
 
-        return coefficient;
+        return coefficient * moment(order);
     }
 }

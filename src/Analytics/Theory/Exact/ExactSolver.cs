@@ -62,7 +62,8 @@ internal static class ExactSolver
             best < 0.1
                 ? Invariant($"The exact prediction did not converge: its error stayed near {best:0.#e0}.")
                 : "The exact prediction did not converge.",
-            "Loosen the tolerance or lower the order, and check the units of the model. Simulation works for any model.");
+            "Loosen the tolerance or lower the order, and check the units of the model. "
+            + "Simulation (--method simulation) works for any model.");
     }
 
     /// <summary>The largest difference over a scale; 0 for equal values, whatever the scale.</summary>

@@ -12,10 +12,11 @@ internal sealed record Forcing(History History, double Scale, double DelayMs)
     /// <summary>The value until the onset.</summary>
     public double Before => Scale * History.Before;
 
-    /// <summary>Each synapse's rate per ms, then I/g_l in mV.</summary>
+    /// <summary>Each stream's rate per ms, then I/g_l in mV.</summary>
     public static Forcing[] Of(NeuronModel model, IReadOnlyList<LinearKernel> kernels, double startMs, InitialState start) =>
     [
-        .. model.Synapses.Select((synapse, j) => new Forcing(new(synapse.KnownRateHz, startMs, start), 1e-3, kernels[j].DelayMs)),
+        .. model.Streams().Select(
+            stream => new Forcing(new(stream.RateHz, startMs, start), 1e-3, kernels[stream.Targets[0]].DelayMs)),
         new(new(model.CurrentPa, startMs, start), 1 / model.Membrane.LeakConductanceNs, 0),
     ];
 

@@ -21,7 +21,7 @@ internal sealed class KernelReduction
     // Below this, further states would only follow the corners between a table's rows.
     private const double FinestMisfit = 1e-4;
 
-    private static readonly ConditionalWeakTable<KernelTable, LinearKernel[]> Fits = [];
+    private static readonly ConditionalWeakTable<KernelTable, LinearKernel[]> Fits = [], UndelayedFits = [];
 
     private readonly double delay;
     private readonly double misfitBeforeOnset;
@@ -49,9 +49,9 @@ internal sealed class KernelReduction
     }
 
     /// <summary>The fewest states that meet the tolerance, or that come within twice the best misfit.</summary>
-    public static LinearKernel Fit(KernelTable table, double tolerance)
+    public static LinearKernel Fit(KernelTable table, double tolerance, bool mayDelay = true)
     {
-        LinearKernel[] fits = Fits.GetValue(table, rows => [.. rows.Onsets
+        LinearKernel[] fits = (mayDelay ? Fits : UndelayedFits).GetValue(table, rows => [.. (mayDelay ? rows.Onsets : [0])
             .Select(onset => new KernelReduction(rows, onset))
             .SelectMany(reduction => reduction.Truncations(favourEarly: false).Concat(reduction.Truncations(favourEarly: true)))
             .OrderBy(fit => (fit.States.Count, fit.Misfit))]);
@@ -60,7 +60,7 @@ internal sealed class KernelReduction
             ? fits.First(fit => fit.Misfit <= Math.Max(2 * best, Math.Max(tolerance, FinestMisfit)))
             : throw new AnalysisException(
                 $"The kernel's table is not close to any sum of {MostStates} exponentials, which the exact method needs.",
-                "Cut the table to a single event that starts at time 0, or predict with the quadrature method.");
+                "Cut the table to a single event that starts at time 0, or predict by quadrature or simulation.");
     }
 
     /// <summary>An integral of R, taken as linear between samples, from some way before the end of a sample's interval.</summary>

@@ -19,10 +19,11 @@ internal sealed record KernelState(
 /// <param name="Misfit">0 unless the kernel is a table; see <see cref="KernelReduction"/>.</param>
 internal sealed record LinearKernel(IReadOnlyList<KernelState> States, double DelayMs = 0, double Misfit = 0)
 {
-    public static LinearKernel Of(Kernel kernel, double tolerance)
+    /// <param name="mayDelay">A delay shifts the rate, which types that share events cannot each do by their own amount.</param>
+    public static LinearKernel Of(Kernel kernel, double tolerance, bool mayDelay = true)
     {
         double d = kernel.DecayMs, r = kernel.RiseMs;
-        return kernel.Rows is { } table ? KernelReduction.Fit(table, tolerance).StretchedBy(d)
+        return kernel.Rows is { } table ? KernelReduction.Fit(table, tolerance, mayDelay).StretchedBy(d)
             : r == 0 ? new([new([-1 / d], 1, 1, 0, d, 1 / d)])
             : new([new([-1 / d, 0], 1, 0, 0, d, 1 / d), new([1 / r, -1 / r], 0, 1, 0, d, 1 / r)]);
     }

@@ -20,7 +20,8 @@ internal sealed class Resolution
     public Resolution(NeuronModel model, TimeGrid times, PredictionOptions options, int level)
     {
         ActiveMs = FindActiveMs(model, times, options.Start);
-        Kernels = [.. model.Synapses.Select(synapse => LinearKernel.Of(synapse.Kernel, options.ResolvedTolerance))];
+        Kernels = [.. model.Synapses.Select(synapse =>
+            LinearKernel.Of(synapse.Kernel, options.ResolvedTolerance, mayDelay: model.RatesHzOf(synapse).Length == 1))];
         Tolerance = Math.Max(options.ResolvedTolerance, Kernels.Max(kernel => kernel.Misfit));
         Order = options.ResolvedOrder;
         HasTable = model.Synapses.Any(synapse => synapse.Kernel.Shape == KernelShape.Table);
@@ -33,7 +34,7 @@ internal sealed class Resolution
 
         // The deterministic solution is the Taylor series cut after the mean conductances.
         bool isDeterministic = options.Method == PredictionMethod.Deterministic;
-        static bool IsSilent(Synapse synapse) => synapse.KnownRateHz.IsZero;
+        bool IsSilent(Synapse synapse) => model.RatesHzOf(synapse).All(rate => rate.IsZero);
         IsTaylor = isDeterministic
             || model.Synapses.All(synapse => IsSilent(synapse) || Reach(model, synapse) < Math.Min(1, roundingLimit));
         degrees =
@@ -76,7 +77,8 @@ internal sealed class Resolution
 
     public static AnalysisException TooCostly(string why) => new(
         $"The exact prediction would be too costly: {why}.",
-        "Loosen the tolerance, lower the order, use fewer synapses, or check the model's units. Simulation has no such limit.");
+        "Loosen the tolerance, lower the order, use fewer synapses, or check the model's units. "
+        + "Simulation (--method simulation) has no such limit.");
 
     /// <summary>
     /// One event's area over the membrane's capacitance: the fraction of the driving force that a small event covers.
@@ -91,14 +93,15 @@ internal sealed class Resolution
 
     private static double FindActiveMs(NeuronModel model, TimeGrid times, InitialState start)
     {
-        if (start == InitialState.Stationary && model.Synapses.Any(synapse => synapse.KnownRateHz.At(times.StartMs) > 0))
+        EventStream[] streams = model.Streams();
+        if (start == InitialState.Stationary && streams.Any(stream => stream.RateHz.At(times.StartMs) > 0))
         {
             return double.PositiveInfinity;
         }
 
         double slowestMs = model.Synapses.Max(synapse => synapse.Kernel.DecayMs), spanMs = slowestMs;
         bool IsQuietUntil(double timeMs) =>
-            timeMs <= times.StartMs || model.Synapses.All(synapse => synapse.KnownRateHz.Range(times.StartMs, timeMs).High == 0);
+            timeMs <= times.StartMs || streams.All(stream => stream.RateHz.Range(times.StartMs, timeMs).High == 0);
         while (spanMs > 1e-3 * slowestMs && IsQuietUntil(times.EndMs - spanMs / 2))
         {
             spanMs /= 2;

@@ -22,7 +22,7 @@ internal sealed class StationarySpectrum
     {
         size = settled.Equations.Size;
         Field[] fields = Field.Allocate(4, size);
-        settled.Equations.Evaluate([settled.Cumulants], new double[settled.Resolution.Kernels.Count + 1], fields);
+        settled.Equations.Evaluate([settled.Cumulants], new double[settled.Equations.Inputs], fields);
 
         // The constant term of c_0 is the mean, which neither changes nor acts on anything.
         double[] vector =

@@ -14,7 +14,9 @@ internal sealed class StepSchedule
     private readonly NeuronModel model;
     private readonly Resolution resolution;
     private readonly Forcing[] forcings;
-    private readonly double[] sizes;
+
+    // Each stream of events with each synapse type that it reaches.
+    private readonly (Forcing Rate, double Size, Kernel Kernel)[] inflows;
     private readonly double accuracy;
     private readonly double kernelPerMs;
     private readonly double inputPerMs;
@@ -23,7 +25,8 @@ internal sealed class StepSchedule
     {
         (this.model, this.resolution) = (model, resolution);
         forcings = Forcing.Of(model, resolution.Kernels, startMs, start);
-        sizes = [.. model.Synapses.Select(synapse => synapse.QuantalConductanceNs / model.Membrane.LeakConductanceNs)];
+        inflows = [.. model.Streams().SelectMany((stream, index) => stream.Targets.Select(j => model.Synapses[j]).Select(
+            synapse => (forcings[index], synapse.QuantalConductanceNs / model.Membrane.LeakConductanceNs, synapse.Kernel)))];
 
         // A kernel that rises gradually smooths the input once more, which allows longer steps.
         double smoothness = model.Synapses.All(synapse => synapse.Kernel.RiseMs > 0) ? 5 : 3;
@@ -42,12 +45,12 @@ internal sealed class StepSchedule
     /// <summary>Roughly, from the mean conductance.</summary>
     public double CountSteps(double startMs, double endMs)
     {
-        double MeanConductance(Synapse synapse, int j) =>
-            sizes[j] * synapse.Kernel.DecayMs * forcings[j].Scale * synapse.KnownRateHz.MomentsOver(startMs, endMs).Mean;
+        double MeanConductance() => inflows.Sum(inflow =>
+            inflow.Size * inflow.Kernel.DecayMs * inflow.Rate.Scale * inflow.Rate.Waveform.MomentsOver(startMs, endMs).Mean);
 
         // Averaging a rate takes time too, so a hopeless count is not refined.
         double least = (endMs - startMs) / LongestStepMs;
-        return least is 0 or > 1e10 ? least : (endMs - startMs) / StepFor(model.Synapses.Select(MeanConductance).Sum());
+        return least is 0 or > 1e10 ? least : (endMs - startMs) / StepFor(MeanConductance());
     }
 
     /// <summary>The end of each step. The stops are among them, to within rounding.</summary>
@@ -73,8 +76,7 @@ internal sealed class StepSchedule
         }
     }
 
-    private double[] ConductancesBefore() =>
-        [.. model.Synapses.Select((synapse, j) => sizes[j] * synapse.Kernel.DecayMs * forcings[j].Before)];
+    private double[] ConductancesBefore() => [.. inflows.Select(inflow => inflow.Size * inflow.Kernel.DecayMs * inflow.Rate.Before)];
 
     private double MembranePerMs(double conductance) => resolution.Order * (1 + conductance) / model.Membrane.TimeConstantMs;
 
@@ -93,8 +95,8 @@ internal sealed class StepSchedule
         double sum = 0, spanMs = toMs - fromMs;
         for (int j = 0; j < conductances.Length; j++)
         {
-            double next = (conductances[j] + sizes[j] * spanMs * forcings[j].HighestOver(fromMs, toMs))
-                / (1 + spanMs / model.Synapses[j].Kernel.DecayMs);
+            (Forcing rate, double size, Kernel kernel) = inflows[j];
+            double next = (conductances[j] + size * spanMs * rate.HighestOver(fromMs, toMs)) / (1 + spanMs / kernel.DecayMs);
             sum += Math.Max(next, conductances[j]);
             conductances[j] = commit ? next : conductances[j];
         }
@@ -118,15 +120,15 @@ internal sealed class StepSchedule
     }
 
     /// <summary>Jumps, and kinks so sharp that a parabola through them would show in the values within the step.</summary>
-    private IEnumerable<double> Edges() => forcings.SelectMany((forcing, j) =>
+    private IEnumerable<double> Edges() => forcings.SelectMany(forcing =>
     {
         (double low, double high) = forcing.Waveform.Range(double.NegativeInfinity, double.PositiveInfinity);
         double stepMs = LongestStepMs, effect = 0.1 * stepMs / model.Membrane.TimeConstantMs;
-        double scale = Math.Max(high - low, j < sizes.Length ? 0 : 10 / forcing.Scale);
-        if (j < sizes.Length)
+        Kernel[] kernels = [.. inflows.Where(inflow => ReferenceEquals(inflow.Rate, forcing)).Select(inflow => inflow.Kernel)];
+        double scale = Math.Max(high - low, kernels.Length > 0 ? 0 : 10 / forcing.Scale);
+        if (kernels.Length > 0)
         {
-            Kernel kernel = model.Synapses[j].Kernel;
-            effect *= 0.2 * stepMs / kernel.DecayMs * stepMs / (stepMs + 4 * kernel.RiseMs);
+            effect *= kernels.Max(kernel => 0.2 * stepMs / kernel.DecayMs * stepMs / (stepMs + 4 * kernel.RiseMs));
         }
 
         return forcing.Waveform.Edges(stepMs, resolution.Tolerance * scale / effect)

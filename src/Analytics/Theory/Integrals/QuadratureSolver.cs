@@ -28,14 +28,15 @@ internal sealed class QuadratureSolver
         if (model.Synapses.Count != 1)
         {
             throw new AnalysisException(
-                $"The {options.MethodName} method is for one type of synapse, and the model has {model.Synapses.Count}.",
+                $"The {options.MethodName} method is for one type of synapse, and the model has {model.Synapses.Count}"
+                + (model.SharedInputs.Count > 0 ? ", with shared_input." : "."),
                 "Use the exact method.");
         }
 
         if (options.Method == PredictionMethod.Quadrature && model.Synapses[0] is { Sizes.Law: not SizeLaw.Gamma } synapse)
         {
             throw new AnalysisException(
-                $"The quadrature method is for gamma-distributed sizes, and synapse '{synapse.Name}' has another size_law.",
+                $"The quadrature method is for gamma-distributed sizes. Synapse '{synapse.Name}' has synchrony or another size_law.",
                 "Use the exact method.");
         }
 

@@ -25,18 +25,23 @@ internal sealed class PredictionTables(
         foreach (Synapse synapse in withConductances ? model.Synapses : [])
         {
             string name = $"{synapse.Name}_conductance";
+
+            // Independent streams of events add their cumulants.
+            Synapse[] parts = [.. model.RatesHzOf(synapse).Select(rateHz => synapse with { RateHz = rateHz })];
             for (int order = 1; order <= prediction.Order; order++)
             {
                 table.Add(
                     order == 1 ? $"{name}_nS" : $"{name}_k{order}_nS{order}",
                     order == 1 ? "nS" : $"nS^{order}",
-                    Campbell.Cumulant(synapse, order, times, options.Start, cancellation));
+                    parts.Select(part => Campbell.Cumulant(part, order, times, options.Start, cancellation))
+                        .Aggregate((sum, part) => [.. sum.Zip(part, (first, second) => first + second)]));
             }
 
             if (curve is not null)
             {
                 table.Add($"{name}_cov_nS2", "nS^2", FromReference(Enumerable.Range(0, curve.Times.Count).Select(index =>
-                    Campbell.JointCumulant(synapse, [curve.ReferenceMs, curve.Times[index]], times.StartMs, options.Start))));
+                    parts.Sum(part =>
+                        Campbell.JointCumulant(part, [curve.ReferenceMs, curve.Times[index]], times.StartMs, options.Start)))));
             }
         }
 

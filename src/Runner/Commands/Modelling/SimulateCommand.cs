@@ -99,15 +99,18 @@ internal sealed class SimulateCommand : ModelCommand
     private static float[] Sample(Waveform currentPa, TimeGrid samples) =>
         [.. Enumerable.Range(0, currentPa.IsConstant ? 1 : samples.Count).Select(sample => (float)currentPa.At(samples[sample]))];
 
-    /// <summary>The rates at the times of the samples, or of every so many in a long recording.</summary>
+    /// <summary>The rates, shared events included, at the samples or at every so many in a long recording.</summary>
     private static ResultTable Truth(NeuronModel model, TimeGrid samples)
     {
         int stride = (samples.Count - 1) / MostTruthRows + 1;
         var times = new TimeGrid(0, stride * samples.StepMs, (samples.Count - 1) / stride + 1);
-        return model.Synapses.Aggregate(new ResultTable("truth").AddTime(times), (table, synapse) =>
-            table.Add(
-                new ComputedColumn(
-                    $"{synapse.Name}_rate_Hz", "Hz", times.Count, row => Math.Round(synapse.KnownRateHz.At(times[row]), 6))));
+        IEnumerable<(string Name, Waveform[] RatesHz)> columns =
+        [
+            .. model.Synapses.Select(synapse => (synapse.Name, model.RatesHzOf(synapse))),
+            .. model.SharedInputs.Select((shared, index) => ($"shared_input.{index}", new[] { shared.RateHz })),
+        ];
+        return columns.Aggregate(new ResultTable("truth").AddTime(times), (table, column) => table.Add(new ComputedColumn(
+            $"{column.Name}_rate_Hz", "Hz", times.Count, row => Math.Round(column.RatesHz.Sum(rate => rate.At(times[row])), 6))));
     }
 
     private Waveform[] CurrentsOf(ParseResult arguments, NeuronModel model)
