@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using System.Numerics;
+using System.Runtime.CompilerServices;
 
 namespace RecordingPipeline.Analytics.Model;
 
@@ -69,12 +70,27 @@ internal sealed class KernelTable
     public double NextRow(double afterTime) =>
         line.KnotUntil(afterTime) + 1 is int row && row < line.Count ? line.Time(row) : double.PositiveInfinity;
 
+    public int RowUntil(double time) => line.KnotUntil(time);
+
     public double AreaUntil(double time)
     {
         int row = line.KnotUntil(time);
+        return AreaUntil(time, ref row);
+    }
+
+    /// <summary>For rising times, which need no search.</summary>
+    /// <param name="row">The last row no later than the time before, or -1. It is moved on.</param>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public double AreaUntil(double time, ref int row)
+    {
+        while (row + 1 < line.Count && line.Time(row + 1) <= time)
+        {
+            row++;
+        }
+
         return row < 0 ? 0
             : row == line.Count - 1 ? 1
-            : areas[row] + (time - line.Time(row)) * (line.Value(row) + line.At(time)) / 2;
+            : areas[row] + (time - line.Time(row)) * (line.Value(row) + line.Along(row, time)) / 2;
     }
 
     /// <summary>

@@ -142,7 +142,8 @@ internal sealed class Polyline : Waveform
         return new Moments(mean / 6, first / 6, second / 6);
     }
 
-    private double Along(int knot, double timeMs) =>
+    /// <summary>The value at a time, given its <see cref="KnotUntil"/>.</summary>
+    public double Along(int knot, double timeMs) =>
         knot < 0 ? values[0]
         : knot == Count - 1 ? values[knot]
         : values[knot] + (values[knot + 1] - values[knot]) * ((timeMs - Time(knot)) / (Time(knot + 1) - Time(knot)));

@@ -83,9 +83,10 @@ internal sealed class ConductanceTrack(Kernel kernel, TimeGrid steps)
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Superpose(int lane, int firstStep, int count)
     {
-        List<SynapticEvent> events = Events[lane];
+        (List<SynapticEvent> events, KernelTable table, double decayMs) = (Events[lane], kernel.Rows!, kernel.DecayMs);
         Span<double> added = MemoryMarshal.Cast<Trials, double>(kicks.AsSpan());
         while (nextEvent[lane] < events.Count && events[nextEvent[lane]].TimeMs + kernel.LengthMs < steps[firstStep])
         {
@@ -96,9 +97,11 @@ internal sealed class ConductanceTrack(Kernel kernel, TimeGrid steps)
         {
             (double timeMs, double size) = events[index];
             int step = Math.Max(0, StepOf(timeMs) - firstStep);
-            for (double before = kernel.AreaUntil(steps[firstStep + step] - timeMs), after; step < count; step++, before = after)
+            double firstAgeMs = steps[firstStep + step] - timeMs;
+            int row = table.RowUntil(firstAgeMs / decayMs);
+            for (double before = kernel.AreaUntil(firstAgeMs), after; step < count; step++, before = after)
             {
-                after = kernel.AreaUntil(steps[firstStep + step + 1] - timeMs);
+                after = decayMs * table.AreaUntil((steps[firstStep + step + 1] - timeMs) / decayMs, ref row);
                 added[(3 * step + 2) * Lanes + lane] += size * (after - before);
             }
         }

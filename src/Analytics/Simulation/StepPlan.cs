@@ -7,11 +7,12 @@ internal sealed record StepPlan(TimeGrid Steps, int Settling, int PerSample, dou
 {
     private const double LongestStepMs = 0.1;
 
+    public static double LongestStepMsFor(NeuronModel model) => Math.Min(
+        LongestStepMs, Math.Min(model.Membrane.TimeConstantMs / 50, model.Synapses.Min(synapse => synapse.Kernel.DecayMs) / 10));
+
     public static StepPlan For(NeuronModel model, TimeGrid samples, InitialState start)
     {
-        double tauMs = model.Membrane.TimeConstantMs;
-        double longestMs =
-            Math.Min(LongestStepMs, Math.Min(tauMs / 50, model.Synapses.Min(synapse => synapse.Kernel.DecayMs) / 10));
+        double tauMs = model.Membrane.TimeConstantMs, longestMs = LongestStepMsFor(model);
         double perSample = Math.Ceiling(samples.StepMs / longestMs * (1 - 1e-9)), stepMs = samples.StepMs / perSample;
         double settling = start == InitialState.Rest
             ? 0

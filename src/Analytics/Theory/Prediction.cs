@@ -38,8 +38,14 @@ public sealed class Prediction
 
     internal double[][] Columns { get; }
 
+    /// <summary>The sampling errors of the columns, if they were simulated.</summary>
+    internal double[][]? Errors { get; set; }
+
     /// <summary>A cumulant at each time, in mV to the power of its order.</summary>
     public double[] Cumulant(int order) => Columns[(int)Require.Between(order, 1, Order, "order of the cumulant") - 1];
+
+    /// <summary>The standard error of a cumulant at each time. Null unless simulated.</summary>
+    public double[]? SamplingError(int order) => Errors?[(int)Require.Between(order, 1, Order, "order of the cumulant") - 1];
 
     /// <summary>All cumulants at one of the times, the mean first.</summary>
     public double[] CumulantsAt(int index) => [.. Columns.Select(values => values[index])];
@@ -90,6 +96,9 @@ public sealed class Autocovariance
 
     /// <summary>The covariance at each of <see cref="Times"/>.</summary>
     public double[] CovarianceMv2 { get; }
+
+    /// <summary>The standard error of each covariance. Null unless simulated.</summary>
+    public double[]? SamplingErrorMv2 { get; internal set; }
 
     /// <summary>The covariance over the two standard deviations; NaN where one of them is zero.</summary>
     public double[] Correlation { get; }

@@ -2,7 +2,7 @@ using RecordingPipeline.Analytics.Model;
 
 namespace RecordingPipeline.Analytics.Theory;
 
-/// <summary>The ways to predict. All but the first are from Brigham and Destexhe (2015).</summary>
+/// <summary>The ways to predict. All but the first and the last are from Brigham and Destexhe (2015).</summary>
 public enum PredictionMethod
 {
     /// <summary>Equations for the tilted cumulants: any model, up to order 7.</summary>
@@ -21,6 +21,9 @@ public enum PredictionMethod
 
     /// <summary>As <see cref="Cme1"/>, with the autocovariance to second order.</summary>
     Cme2,
+
+    /// <summary>The statistics of simulated trials, with their sampling errors: any model, up to order 7.</summary>
+    Simulation,
 }
 
 /// <summary>What to predict, and how well.</summary>
@@ -52,28 +55,50 @@ public sealed record PredictionOptions
     /// <summary>How far past each of those times to go. Default: to the end.</summary>
     public double LongestLagMs { get; init; } = double.PositiveInfinity;
 
+    /// <summary>How many trials the simulation method draws. Default: 100,000.</summary>
+    public int Trials { get; init; } = 100_000;
+
+    /// <summary>Of the simulation method. The same seed gives the same numbers.</summary>
+    public long Seed { get; init; }
+
     /// <summary>Any drift left in a stationary start would swamp the high frequencies of a spectrum.</summary>
     internal bool SettlesFully { get; init; }
 
+    /// <summary>The potential at which the exact solver is also to follow the slope of V.</summary>
+    internal double? SlopeLevelMv { get; init; }
+
     internal string MethodName => Method.ToString().ToLowerInvariant();
 
-    internal int HighestOrder => Method switch { PredictionMethod.Exact => 7, PredictionMethod.Deterministic => 1, _ => 2 };
+    internal int HighestOrder =>
+        Method switch { PredictionMethod.Exact or PredictionMethod.Simulation => 7, PredictionMethod.Deterministic => 1, _ => 2 };
 
     internal int ResolvedOrder => Order ?? Math.Min(4, HighestOrder);
 
     internal double ResolvedTolerance =>
         Tolerance ?? (Method is PredictionMethod.Exact or PredictionMethod.Deterministic ? 1e-6 : 1e-4);
 
+    internal void ValidateForThreshold()
+    {
+        if (Method is not (PredictionMethod.Exact or PredictionMethod.Simulation))
+        {
+            throw new AnalysisException(
+                $"The {MethodName} method does not cover a threshold.", "Use the exact or the simulation method.");
+        }
+    }
+
     internal void Validate(TimeGrid times)
     {
         Require.Grid(times);
         Require.Between(ResolvedTolerance, 1e-10, 0.1, "tolerance");
         Require.Between(LongestLagMs, 0, double.PositiveInfinity, "longest lag in ms");
+
+        // Fewer trials could not tell their own sampling error.
+        Require.Between(Trials, 100, 1e9, "number of trials");
         if (ResolvedOrder < 1 || ResolvedOrder > HighestOrder)
         {
             throw new AnalysisException(
                 $"The {MethodName} method has no cumulant of order {ResolvedOrder}.",
-                Method == PredictionMethod.Exact
+                Method is PredictionMethod.Exact or PredictionMethod.Simulation
                     ? $"Ask for an order from 1 to {HighestOrder}."
                     : $"Ask for order {HighestOrder}, or use the exact method.");
         }

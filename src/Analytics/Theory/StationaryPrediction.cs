@@ -7,6 +7,8 @@ public sealed class StationaryPrediction
     {
         Cumulants = prediction.CumulantsAt(0);
         AutocovarianceMv2 = prediction.Autocovariances is [Autocovariance only] ? only.CovarianceMv2 : [];
+        SamplingErrors = prediction.Errors?.Select(errors => errors[0]).ToArray();
+        AutocovarianceErrorMv2 = prediction.Autocovariances.SingleOrDefault()?.SamplingErrorMv2;
         EstimatedError = prediction.EstimatedError;
         Warnings = prediction.Warnings;
     }
@@ -16,6 +18,12 @@ public sealed class StationaryPrediction
 
     /// <summary>At each lag, starting from 0. Empty if only the mean was predicted.</summary>
     public double[] AutocovarianceMv2 { get; }
+
+    /// <summary>The standard error of each cumulant. Null unless simulated.</summary>
+    public double[]? SamplingErrors { get; }
+
+    /// <summary>The standard error of the autocovariance at each lag. Null unless simulated.</summary>
+    public double[]? AutocovarianceErrorMv2 { get; }
 
     /// <inheritdoc cref="Prediction.EstimatedError"/>
     public double? EstimatedError { get; }

@@ -1,3 +1,5 @@
+using RecordingPipeline.Analytics;
+
 namespace RecordingPipeline.Stages.Settings;
 
 /// <summary>The neuron as far as the user stated it. <see cref="ModelResolver"/> assumes the rest.</summary>
@@ -9,7 +11,7 @@ internal sealed record ModelSettings : ICheckedSettings
     [Setting("synapses", "The types of synapse, each driven by its own Poisson process. Default: one, named excitatory.")]
     public IReadOnlyList<SynapseSettings> Synapses { get; init; } = [new()];
 
-    [Setting("shared_input", "Further events that reach several types of synapse at once.")]
+    [Setting("shared_input", "For predict and simulate: further events that reach several types of synapse at once.")]
     public IReadOnlyList<SharedInputSettings> SharedInput { get; init; } = [];
 
     [Setting("current", "Injected current; positive depolarises.", Dimension.Current)]
@@ -44,6 +46,24 @@ internal sealed record ModelSettings : ICheckedSettings
                 yield return ($"shared_input.{index}.synapses",
                     $"No synapse is named '{unknown}'. The model has {string.Join(", ", names)}.");
             }
+        }
+    }
+
+    /// <summary>An analysis estimates each type's events as a whole, and would count correlated ones twice.</summary>
+    public void RequireAnalysable()
+    {
+        if (SharedInput.Count > 0)
+        {
+            throw new AnalysisException(
+                "An analysis does not take shared_input, which is for predict and simulate.",
+                "Remove it. Repeats at three currents or more get the shared share of their input fitted.");
+        }
+
+        if (Synapses.FirstOrDefault(synapse => synapse.Synchrony is not null) is { } together)
+        {
+            throw new AnalysisException(
+                $"An analysis does not take the synchrony of synapse '{together.Name}', which is for predict and simulate.",
+                "Remove it. In a recording, synapses that fire together make one event, whose size and spread are fitted.");
         }
     }
 

@@ -62,6 +62,24 @@ internal static class Models
         { CurrentPa = currents[random.Next(3)] };
     }
 
+    /// <summary>A random model with another law of sizes or with synchrony, and with shared input if it has two types.</summary>
+    public static NeuronModel Correlated(int seed, int synapses, double leastSize, double mostSize)
+    {
+        NeuronModel model = Random(seed, synapses, leastSize, mostSize);
+        Synapse Varied(Synapse synapse, int index) => ((seed / 2 + index) % 3) switch
+        {
+            0 => synapse with { Sizes = EventSizes.Lognormal(0.3 + synapse.AmplitudeCv / 4) },
+            1 => synapse with { Sizes = EventSizes.Table([0, 1, 2.5], [1, 3, 1]) },
+            _ => (synapse with { QuantalConductanceNs = synapse.QuantalConductanceNs / 2 }).InSynchrony([0.5, 0.3, 0, 0.2]),
+        };
+        double sharedHz = model.Synapses.Min(synapse => synapse.RateHz!.At(10));
+        return model with
+        {
+            Synapses = [.. model.Synapses.Select(Varied)],
+            SharedInputs = synapses < 2 ? [] : [new(["s1", "s0"], Waveform.Step(sharedHz / 2, sharedHz, 3.1, 27))],
+        };
+    }
+
     public static InitialState StartFor(int seed) => seed % 5 < 2 ? InitialState.Stationary : InitialState.Rest;
 
     /// <summary>The tolerance is relative to the largest distance of an expected value from the origin.</summary>

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 
@@ -26,6 +27,20 @@ internal readonly struct Field
         double[] store = GC.AllocateArray<double>(count * stride + Lanes, pinned: true);
         int aligned = (int)(-Marshal.UnsafeAddrOfPinnedArrayElement(store, 0) & 63) / sizeof(double);
         return [.. Enumerable.Range(0, count).Select(index => new Field(store, aligned + index * stride + Lanes, rows * Lanes))];
+    }
+
+    /// <summary>The sum of the rows, each times its weight.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public Vector512<double> Weighted(double[] weights)
+    {
+        Vector512<double> sum = Vector512<double>.Zero;
+        Span<Vector512<double>> rows = Rows;
+        for (int row = 0; row < rows.Length; row++)
+        {
+            sum += rows[row] * weights[row];
+        }
+
+        return sum;
     }
 
     /// <summary>

@@ -30,5 +30,7 @@ internal sealed record Forcing(History History, double Scale, double DelayMs)
         return (Scale * moments.ParabolaAt(0), Scale * moments.ParabolaAt(0.5), Scale * moments.ParabolaAt(1));
     }
 
+    public double MeanOver(double fromMs, double toMs) => Scale * History.MomentsOver(fromMs - DelayMs, toMs - DelayMs).Mean;
+
     public double HighestOver(double fromMs, double toMs) => Scale * History.HighestOver(fromMs - DelayMs, toMs - DelayMs);
 }

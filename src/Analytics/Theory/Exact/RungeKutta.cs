@@ -11,6 +11,7 @@ internal sealed class RungeKutta(CumulantEquations equations, int fields)
     private readonly Field[] trial = Field.Allocate(fields, equations.Size);
     private readonly Field[][] stages = [.. Enumerable.Range(0, 4).Select(_ => Field.Allocate(fields, equations.Size))];
     private readonly Row[] cubics = new Row[4 * fields];
+    private double lastStepMs;
 
     public Field[] State { get; } = Field.Allocate(fields, equations.Size);
 
@@ -19,6 +20,7 @@ internal sealed class RungeKutta(CumulantEquations equations, int fields)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Step(double stepMs, double[][] inputs, int live)
     {
+        lastStepMs = stepMs;
         equations.Evaluate(State.AsSpan(0, live), inputs[0], stages[0]);
         for (int stage = 1; stage < 4; stage++)
         {
@@ -50,15 +52,29 @@ internal sealed class RungeKutta(CumulantEquations equations, int fields)
             + (cubic[Field.Lanes] + (cubic[2 * Field.Lanes] + cubic[3 * Field.Lanes] * fraction) * fraction) * fraction;
     }
 
+    /// <summary>The interpolant over the last step of a weighted sum of the first field's terms, lowest power first.</summary>
+    public void CubicOf(double[] weights, Row[] cubic)
+    {
+        Row Stage(int stage) => stages[stage][0].Weighted(weights);
+        FillCubic(cubic, Row.Zero, Stage(0), Stage(1) + Stage(2), Stage(3), lastStepMs);
+        cubic[0] = State[0].Weighted(weights) - cubic[1] - cubic[2] - cubic[3];
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void FillCubic(Span<Row> cubic, Row start, Row first, Row middles, Row last, double stepMs)
+    {
+        cubic[0] = start;
+        cubic[1] = first * stepMs;
+        cubic[2] = (middles - first * 1.5 - last * 0.5) * stepMs;
+        cubic[3] = (first - middles + last) * (stepMs * 2 / 3);
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Finish(int field, double stepMs)
     {
         Span<Row> y = State[field].Rows, a = stages[0][field].Rows, b = stages[1][field].Rows;
         Span<Row> c = stages[2][field].Rows, d = stages[3][field].Rows;
-        cubics[4 * field] = y[0];
-        cubics[4 * field + 1] = a[0] * stepMs;
-        cubics[4 * field + 2] = (b[0] + c[0] - a[0] * 1.5 - d[0] * 0.5) * stepMs;
-        cubics[4 * field + 3] = (a[0] - b[0] - c[0] + d[0]) * (stepMs * 2 / 3);
+        FillCubic(cubics.AsSpan(4 * field), y[0], a[0], b[0] + c[0], d[0], stepMs);
 
         // Terms that have died away are zeroed before they become subnormal, which would slow every operation on them.
         Row negligible = Vector512.Create(1e-120), sixth = Vector512.Create(stepMs / 6);

@@ -91,6 +91,18 @@ internal sealed class SparseMatrix
         }
     }
 
+    /// <summary>A row vector times this matrix.</summary>
+    public double[] TimesFromLeft(double[] vector)
+    {
+        double[] product = new double[Size];
+        for (int row = 0; row < Size; row++)
+        {
+            AddRow(row, vector[row], (column, weight) => product[column] += weight);
+        }
+
+        return product;
+    }
+
     private void AddRow(int row, double factor, Action<int, double> add)
     {
         for (int entry = row == 0 ? 0 : rowEnds[row - 1]; entry < rowEnds[row]; entry++)

@@ -76,7 +76,8 @@ internal sealed class StepSchedule
         }
     }
 
-    private double[] ConductancesBefore() => [.. inflows.Select(inflow => inflow.Size * inflow.Kernel.DecayMs * inflow.Rate.Before)];
+    private double[] ConductancesBefore() =>
+        [.. inflows.Select(inflow => inflow.Size * inflow.Kernel.DecayMs * inflow.Rate.Before)];
 
     private double MembranePerMs(double conductance) => resolution.Order * (1 + conductance) / model.Membrane.TimeConstantMs;
 

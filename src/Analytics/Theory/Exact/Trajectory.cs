@@ -40,6 +40,9 @@ internal sealed class Trajectory
         Prediction = new Prediction(times, options);
         Equations = new CumulantEquations(operators, Resolution.Order, model.Membrane.TimeConstantMs);
         covariances = new CovarianceLanes(Prediction);
+        Slopes = options.SlopeLevelMv is double levelMv
+            ? new SlopeCumulants(operators, levelMv - model.Membrane.RestingPotentialMv)
+            : null;
         workPerStep = 4 * operators.Work;
 
         // With a table's many states a level costs six times the last, not three, and a minute would go on levels that fail.
@@ -61,6 +64,9 @@ internal sealed class Trajectory
 
     public Prediction Prediction { get; }
 
+    /// <summary>Null unless the options name a level.</summary>
+    public SlopeCumulants? Slopes { get; }
+
     /// <summary>The tilted cumulants at the last time.</summary>
     public Field Cumulants => stepper.State[0];
 
@@ -80,6 +86,7 @@ internal sealed class Trajectory
         TimeGrid times = Prediction.Times;
         (lowest, highest) = (Now, Now);
         WriteNow();
+        Slopes?.Start(times.StartMs, Cumulants);
         double timeMs = times.StartMs;
         IEnumerable<double> referencesMs = Prediction.Autocovariances.Select(curve => curve.ReferenceMs);
         foreach (double endMs in schedule.Ends(timeMs, times.EndMs, referencesMs))
@@ -179,6 +186,7 @@ internal sealed class Trajectory
         Step(toMs - fromMs, covariances.LiveFields);
         (lowest, highest) = (Vector512.Min(lowest, Now), Vector512.Max(highest, Now));
         WriteStep(fromMs, toMs);
+        Slopes?.Add(toMs, stepper);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -36,7 +36,8 @@ internal sealed class QuadratureSolver
         if (options.Method == PredictionMethod.Quadrature && model.Synapses[0] is { Sizes.Law: not SizeLaw.Gamma } synapse)
         {
             throw new AnalysisException(
-                $"The quadrature method is for gamma-distributed sizes. Synapse '{synapse.Name}' has synchrony or another size_law.",
+                $"The quadrature method is for gamma-distributed sizes. "
+                + $"Synapse '{synapse.Name}' has synchrony or another size_law.",
                 "Use the exact method.");
         }
 

@@ -15,7 +15,19 @@ internal sealed class PredictCommand : ModelCommand
 
     private readonly QuantityOption step =
         new("--step", "Time between rows. It does not affect accuracy. Default: 1ms.", Dimension.Time) { Positive = true };
-    private readonly Option<string> method = new("--method") { Description = "Default: exact. The others are the paper's." };
+
+    private readonly Option<string> method = new("--method")
+    {
+        Description = "Default: exact. Simulation covers any model, and adds sampling errors. The others are the paper's.",
+    };
+
+    private readonly Option<int?> trials =
+        new("--trials") { Description = "Trials for --method simulation. Default: 100000.", HelpName = "N" };
+    private readonly Option<long?> seed = new("--seed") { Description = "For --method simulation. Default: 0.", HelpName = "S" };
+
+    private readonly QuantityOption threshold = new(
+        "--threshold", "Add the rate of upward crossings of this potential, and the probability of having reached it.",
+        Dimension.Voltage);
 
     private readonly Option<int?> order = new("--order")
     {
@@ -44,7 +56,7 @@ internal sealed class PredictCommand : ModelCommand
 
     private readonly Option<string> spectrum = new("--spectrum")
     {
-        Description = "Also write the exact stationary power spectrum, as .arrow or .csv. Rates and current must be constant.",
+        Description = "Also write the stationary power spectrum, as .arrow or .csv. Rates and current must be constant.",
         HelpName = "FILE",
     };
 
@@ -52,7 +64,8 @@ internal sealed class PredictCommand : ModelCommand
         : base("predict", "Predict the cumulants of the membrane potential under a model.", "The table, .arrow or .csv.")
     {
         method.AcceptOnlyFromAmong([.. Enum.GetNames<PredictionMethod>().Select(name => name.ToLowerInvariant())]);
-        Option[] options = [step, method, order, tolerance, covarianceFrom, conductance, density, densityAt, spectrum];
+        Option[] options =
+            [step, method, trials, seed, order, tolerance, covarianceFrom, threshold, conductance, density, densityAt, spectrum];
         Array.ForEach(options, Add);
     }
 
@@ -64,10 +77,20 @@ internal sealed class PredictCommand : ModelCommand
         TimeGrid times = TimesOf(arguments);
         PredictionOptions options = OptionsOf(arguments);
         CheckUsage(() => options.Validate(times));
+        double? thresholdMv = arguments.GetValue(threshold);
+        if (thresholdMv is not null)
+        {
+            CheckUsage(options.ValidateForThreshold);
+        }
+
+        bool isSimulated = options.Method == PredictionMethod.Simulation;
         string? mistake =
             densityPath is null && arguments.GetValue(densityAt) is not null ? "--density-at needs --density, the file to write."
             : densityPath is not null && options.ResolvedOrder < 2 ? "--density needs order 2 or more."
             : spectrumPath is not null && !model.HasConstantInput ? "--spectrum needs constant rates and a constant current."
+            : !isSimulated && (arguments.GetValue(trials) ?? arguments.GetValue(seed)) is not null
+                ? "--trials and --seed need --method simulation."
+            : isSimulated && options.Tolerance is not null ? "--method simulation takes no --tolerance: --trials sets its error."
             : null;
         if (mistake is not null)
         {
@@ -76,8 +99,11 @@ internal sealed class PredictCommand : ModelCommand
 
         // Nothing is written until all of it has been worked out.
         Prediction prediction = Predictor.Cumulants(model, times, options, cancellation);
+        FirstPassage? passage =
+            thresholdMv is double levelMv ? Predictor.FirstPassage(model, times, levelMv, options, cancellation) : null;
         var tables = new PredictionTables(model, options, terminal.Error, cancellation);
-        List<(ResultTable Table, string Path)> files = [(tables.TimeCourse(prediction, arguments.GetValue(conductance)), path)];
+        List<(ResultTable Table, string Path)> files =
+            [(tables.TimeCourse(prediction, passage, arguments.GetValue(conductance)), path)];
         if (densityPath is not null)
         {
             files.Add((tables.Density(arguments.GetValue(densityAt) ?? times.EndMs), densityPath));
@@ -88,10 +114,12 @@ internal sealed class PredictCommand : ModelCommand
             files.Add((tables.Spectrum(), spectrumPath));
         }
 
-        prediction.Warnings.ToList().ForEach(warning => terminal.Error.WriteLine($"warning: {warning}"));
+        prediction.Warnings.Concat(passage?.Warnings ?? []).ToList()
+            .ForEach(warning => terminal.Error.WriteLine($"warning: {warning}"));
         files.ForEach(file => Write(file.Table, file.Path, terminal));
-        terminal.Output.WriteLine(
-            Invariant($"Estimated numerical error: {prediction.EstimatedError:0.#e0} of each cumulant's peak."));
+        terminal.Output.WriteLine(isSimulated
+            ? Invariant($"From {options.Trials:N0} simulated trials. Columns with _se in their name hold standard errors.")
+            : Invariant($"Estimated numerical error: {prediction.EstimatedError:0.#e0} of each cumulant's peak."));
         return ExitStatus.Done;
     }
 
@@ -109,6 +137,8 @@ internal sealed class PredictCommand : ModelCommand
         Method = Enum.Parse<PredictionMethod>(arguments.GetValue(method) ?? "exact", ignoreCase: true),
         Order = arguments.GetValue(order),
         Start = StartOf(arguments),
+        Trials = arguments.GetValue(trials) ?? new PredictionOptions().Trials,
+        Seed = arguments.GetValue(seed) ?? 0,
         Tolerance = arguments.GetValue(tolerance),
         CovarianceFromMs = arguments.GetValue(covarianceFrom) is double referenceMs ? [referenceMs] : [],
     };

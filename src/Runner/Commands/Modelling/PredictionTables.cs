@@ -10,7 +10,7 @@ namespace RecordingPipeline.Runner.Commands.Modelling;
 internal sealed class PredictionTables(
     NeuronModel model, PredictionOptions options, TextWriter log, CancellationToken cancellation)
 {
-    public ResultTable TimeCourse(Prediction prediction, bool withConductances)
+    public ResultTable TimeCourse(Prediction prediction, FirstPassage? passage, bool withConductances)
     {
         TimeGrid times = prediction.Times;
         ResultTable table = new ResultTable("prediction").AddTime(times).AddCumulants(prediction.Columns);
@@ -22,6 +22,21 @@ internal sealed class PredictionTables(
                 .Add("vm_autocorrelation", "", FromReference(curve.Correlation));
         }
 
+        if (passage is not null)
+        {
+            table.Add("crossing_rate_Hz", "Hz", passage.CrossingRateHz).Add("first_passage_probability", "", passage.Probability);
+        }
+
+        void AddErrors(string name, string unit, double[]? errors) => _ = errors is null ? table : table.Add(name, unit, errors);
+        for (int order = 1; order <= prediction.Order; order++)
+        {
+            (string name, string unit) = ResultTable.Cumulant(order);
+            AddErrors(name.Replace("_mV", "_se_mV", StringComparison.Ordinal), unit, prediction.SamplingError(order));
+        }
+
+        AddErrors("vm_cov_se_mV2", "mV^2", curve?.SamplingErrorMv2 is { } spread ? FromReference(spread) : null);
+        AddErrors("crossing_rate_se_Hz", "Hz", passage?.CrossingRateErrorHz);
+        AddErrors("first_passage_probability_se", "", passage?.ProbabilityError);
         foreach (Synapse synapse in withConductances ? model.Synapses : [])
         {
             string name = $"{synapse.Name}_conductance";
@@ -86,9 +101,11 @@ internal sealed class PredictionTables(
     public ResultTable Spectrum()
     {
         double[] frequenciesHz = [0, .. Enumerable.Range(-40, 201).Select(index => Math.Pow(10, index / 40.0))];
-        double[] power =
-            Predictor.Spectrum(model, frequenciesHz, new PredictionOptions { Tolerance = options.Tolerance }, cancellation);
-        return new ResultTable("predicted_spectrum").Add("frequency_Hz", "Hz", frequenciesHz)
+        (double[] power, double[]? errors) = options.Method == PredictionMethod.Simulation
+            ? Predictor.SimulatedSpectrum(model, frequenciesHz, options, cancellation)
+            : (Predictor.Spectrum(model, frequenciesHz, new() { Tolerance = options.Tolerance }, cancellation), null!);
+        ResultTable table = new ResultTable("predicted_spectrum").Add("frequency_Hz", "Hz", frequenciesHz)
             .Add("power_mV2_per_Hz", "mV^2/Hz", power);
+        return errors is null ? table : table.Add("power_se_mV2_per_Hz", "mV^2/Hz", errors);
     }
 }

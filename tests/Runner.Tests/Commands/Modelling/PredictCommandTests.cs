@@ -14,6 +14,7 @@ public sealed class PredictCommandTests : IDisposable
     [InlineData("alpha-80nS", "exact", 6)]
     [InlineData("exponential-step", "exact", 6)]
     [InlineData("excitation-inhibition", "exact", 6)]
+    [InlineData("shared-input/balanced", "exact", 6)]
     [InlineData("alpha-80nS", "quadrature", 4)]
     public void It_reproduces_the_reference_tables(string name, string method, int columns)
     {
@@ -85,6 +86,11 @@ public sealed class PredictCommandTests : IDisposable
     [InlineData("--density-at 3ms", 2, "needs --density")]
     [InlineData("--spectrum s.txt", 2, ".arrow or .csv")]
     [InlineData("--spectrum s.csv", 2, "constant rates")]
+    [InlineData("--method cme2 --threshold -50mV", 2, "The cme2 method does not cover a threshold")]
+    [InlineData("--trials 1000", 2, "need --method simulation")]
+    [InlineData("--method simulation --trials 5", 2, "number of trials")]
+    [InlineData("--method simulation --tolerance 1e-3", 2, "--trials sets its error")]
+    [InlineData("--method simulation --covariance-from 2.5ms", 1, "multiple of the step")]
     [InlineData("--method quadrature", 1, "one type of synapse")]
     public void A_mistake_is_explained_and_nothing_is_written(string options, int exitCode, string explanation)
     {
