@@ -91,10 +91,12 @@ internal sealed record KeyPath(IReadOnlyList<string> Steps, SettingType Type)
         return $"Unknown key '{name}'.{Suggestion.DidYouMean(nearest)} {valid}";
     }
 
-    // An input's own model and stages repeat every key of the shared ones, which are the ones meant.
+    // An input's own model and stages repeat every key of the shared ones, which are the ones meant. A shared input repeats
+    // the keys of a synapse, and has to be named.
     private static List<string> Routes(Type record, string name) =>
     [
         .. SettingPaths.Under(record)
-            .Where(path => path.Split('.')[^1] == name && path.Split('.') is not ["inputs", "model" or "stages", _, ..]),
+            .Where(path => path.Split('.')[^1] == name && path.Split('.') is not ["inputs", "model" or "stages", _, ..])
+            .Where(path => !path.Contains("shared_input.", StringComparison.Ordinal)),
     ];
 }
