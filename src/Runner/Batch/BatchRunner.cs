@@ -49,7 +49,7 @@ internal sealed class BatchRunner(ILogger<BatchRunner> log, IBatchProgress progr
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation, session.LockLost);
         try
         {
-            session.Tables.RequireRoomFor(BatchTables.NamesFor(pipeline.Output));
+            session.Tables.RequireRoomFor(BatchTables.NamesFor(pipeline));
             var planner = new BatchPlanner(session.Output, session.Fingerprints, options, JobsFor(pipeline, options));
             RecordingState[] states = planner.Plan(recordings, stop.Token);
             Array.ForEach(states, ReportTrouble);

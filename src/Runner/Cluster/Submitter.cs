@@ -93,7 +93,7 @@ internal sealed class Submitter
     {
         // Locked only while writing, since the first task may start before sbatch returns.
         using var session = new BatchSession(plan.Pipeline, null, NullLogger.Instance, cancellation);
-        session.Tables.RequireRoomFor(BatchTables.NamesFor(plan.Pipeline.Output));
+        session.Tables.RequireRoomFor(BatchTables.NamesFor(plan.Pipeline));
         string folder = Enumerable.Range(1, int.MaxValue - 1)
             .Select(number => Path.Combine(output.Submissions, number.ToString("D4", CultureInfo.InvariantCulture)))
             .First(path => !Path.Exists(path));
