@@ -25,6 +25,17 @@ internal sealed class TrialLevels
         FitOnce();
     }
 
+    /// <summary>Over whole trials, in blocks that follow a response but average over noise.</summary>
+    public static TrialLevels ForOutliers(IReadOnlyList<float[]> repeats, double stepMs)
+    {
+        const double ShortestBlockMs = 5;
+        const int MostMeans = 10_000;
+        int length = repeats[0].Length;
+        int blocks = Math.Clamp(MostMeans / repeats.Count, 20, 200);
+        int block = Math.Min(length / 2, Math.Max(Samples.In(ShortestBlockMs, stepMs), length / blocks));
+        return new TrialLevels(repeats, new SampleSpan(0, length), block);
+    }
+
     /// <summary>Per block.</summary>
     public double[] Common { get; }
 
@@ -80,6 +91,32 @@ internal sealed class TrialLevels
             : new double[means.Length];
         return [.. levels.Select(
             (level, trial) => double.MaxNumber(Math.Abs(level), double.MaxNumber(restlessness[trial], Math.Abs(gains[trial]))))];
+    }
+
+    /// <summary>
+    /// Per trial, whether it is so far from the others that input cannot be the cause. The size of a response does not count, nor
+    /// a level that it keeps for only part of the time, as in an up state. Nor does what more than a fifth of the trials do.
+    /// </summary>
+    /// <param name="limit">In robust SDs.</param>
+    public bool[] AreFar(double limit)
+    {
+        // Rest wanders by a few mV between sweeps, and input makes one sweep a few times more restless than another.
+        const double LeastShiftMv = 5;
+        const double LeastRestlessnessMv = 2;
+        const double LeastRestlessnessRatio = 8;
+        double[] typical = [.. Enumerable.Range(0, Common.Length).Select(block => Robust.Median(Column(block)))];
+        double[][] residuals = [.. Enumerable.Range(0, means.Length).Select(trial => Residuals(trial, typical))];
+        double middleMv = Robust.Median(Offsets);
+        double farMv = Math.Max(LeastShiftMv, limit * Robust.Spread(Offsets));
+        double[] restlessness = [.. residuals.Select(Robust.Spread)];
+        double wildMv = Math.Max(LeastRestlessnessMv, LeastRestlessnessRatio * Robust.Median(restlessness));
+        bool[] far =
+        [
+            .. residuals.Select((own, trial) => restlessness[trial] > wildMv
+                || Offsets[trial] - middleMv + Robust.Quantile(own, 0.25) > farMv
+                || Offsets[trial] - middleMv + Robust.Quantile(own, 0.75) < -farMv),
+        ];
+        return 5 * far.Count(isFar => isFar) > far.Length ? new bool[far.Length] : far;
     }
 
     private static double[] Scores(double[] values, double smallestScale)

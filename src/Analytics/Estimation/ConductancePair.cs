@@ -1,5 +1,6 @@
 using RecordingPipeline.Analytics.Model;
 using RecordingPipeline.Analytics.Numerics;
+using RecordingPipeline.Analytics.Passive;
 using RecordingPipeline.Analytics.Traces;
 
 namespace RecordingPipeline.Analytics.Estimation;
@@ -16,14 +17,16 @@ internal static class ConductancePair
     private const double SurroundingsMs = 100;
     private const double MostSelfShunting = 0.5;
 
-    public static ConductanceEstimate[] Recover(Ensemble ensemble, NeuronModel model, int stride, CancellationToken cancellation)
+    public static ConductanceEstimate[] Recover(
+        Ensemble ensemble, NeuronModel model, int stride, CancellationToken cancellation, Impedance? soma = null)
     {
         SingleConductance.RequireLength(ensemble.Samples);
         int spacing = ConductanceEstimate.BinSpacing(ensemble, model);
         TimeGrid knots = ConductanceEstimate.Knots(ensemble.Samples, spacing);
         int foldCount = Math.Min(ConductanceEstimate.MostFolds, ensemble.Conditions.Min(condition => condition.Trials.Count));
         DrivePoint[] BinFolds(Condition condition) => Enumerable.Range(0, foldCount)
-            .Select(fold => DrivePoint.Bin(ensemble.Samples, condition, model.Membrane, fold, foldCount, spacing, cancellation))
+            .Select(
+                fold => DrivePoint.Bin(ensemble.Samples, condition, model.Membrane, soma, fold, foldCount, spacing, cancellation))
             .ToArray();
 
         DrivePoint[][] parts = [.. ensemble.Conditions.Select(BinFolds)];

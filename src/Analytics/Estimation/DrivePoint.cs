@@ -1,4 +1,5 @@
 using RecordingPipeline.Analytics.Model;
+using RecordingPipeline.Analytics.Passive;
 using RecordingPipeline.Analytics.Traces;
 
 namespace RecordingPipeline.Analytics.Estimation;
@@ -11,6 +12,7 @@ internal sealed record DrivePoint(double CurrentPa, WeightedSeries Drive, Weight
         TimeGrid samples,
         Condition condition,
         Membrane membrane,
+        Impedance? soma,
         int fold,
         int foldCount,
         int spacing,
@@ -22,6 +24,9 @@ internal sealed record DrivePoint(double CurrentPa, WeightedSeries Drive, Weight
         var voltages = new IntervalSums();
         var drive = new float[IntervalSums.Chunk];
         var voltage = new float[IntervalSums.Chunk];
+        var scratch = new float[IntervalSums.Chunk];
+        Condition own = condition with { Trials = [.. condition.Trials.Where((_, index) => index % foldCount == fold)] };
+        SomaticLoad[] trials = [.. SomaticLoad.Of(own, soma, membrane, samples.StepMs)];
         double rate = membrane.TimeConstantMs / samples.StepMs;
         double resistance = 1 / membrane.LeakConductanceNs;
         for (int start = 0; start < samples.Count - 1; start += IntervalSums.Chunk)
@@ -30,12 +35,13 @@ internal sealed record DrivePoint(double CurrentPa, WeightedSeries Drive, Weight
             int length = Math.Min(IntervalSums.Chunk, samples.Count - 1 - start);
             drives.Clear();
             voltages.Clear();
-            for (int trial = fold; trial < condition.Trials.Count; trial += foldCount)
+            foreach (SomaticLoad trial in trials)
             {
-                ReadOnlySpan<float> v = condition.Trials[trial].VoltageMv.AsSpan(start);
+                ReadOnlySpan<float> v = trial.VoltageMv.AsSpan(start);
+                ReadOnlySpan<float> currentPa = trial.Next(scratch.AsSpan(0, length));
                 for (int i = 0; i < length; i++)
                 {
-                    double injectedMv = resistance * condition.CurrentAt(start + i);
+                    double injectedMv = resistance * currentPa[currentPa.Length == 1 ? 0 : i];
                     voltage[i] = (v[i] + v[i + 1]) / 2;
                     drive[i] = (float)(rate * (v[i + 1] - v[i]) + voltage[i] - membrane.RestingPotentialMv - injectedMv);
                 }

@@ -1,4 +1,5 @@
 using RecordingPipeline.Analytics.Model;
+using RecordingPipeline.Analytics.Passive;
 using RecordingPipeline.Analytics.Traces;
 
 namespace RecordingPipeline.Analytics.Estimation;
@@ -22,21 +23,30 @@ internal sealed record InputRecovery(
     /// <summary>Empty until deconvolved.</summary>
     public IReadOnlyList<PresynapticRate> Rates { get; init; } = [];
 
+    /// <summary>The shape of the impedance that was inverted. Null for a single compartment.</summary>
+    public Impedance? Soma { get; private init; }
+
     private SmoothingOptions? Smoothing { get; init; }
 
     public static InputRecovery Invert(
-        Ensemble traces, int stride, NeuronModel model, InversionMethod method, CancellationToken cancellation)
+        Ensemble traces, int stride, NeuronModel model, InversionMethod method, CancellationToken cancellation, Impedance? soma =
+            null)
     {
         IReadOnlyList<ConductanceEstimate> raw = model.Synapses.Count == 1
-            ? [SingleConductance.Recover(traces, model, method, stride, cancellation)]
-            : ConductancePair.Recover(traces, model, stride, cancellation);
-        return new InputRecovery(traces, stride, model, method, raw);
+            ? [SingleConductance.Recover(traces, model, method, stride, cancellation, soma)]
+            : ConductancePair.Recover(traces, model, stride, cancellation, soma);
+        return new InputRecovery(traces, stride, model, method, raw) { Soma = soma };
     }
 
     public InputRecovery Smooth(SmoothingOptions options, CancellationToken cancellation)
     {
-        SmoothedConductance SmoothOne(ConductanceEstimate raw, Synapse synapse) =>
-            SmoothedConductance.Of(raw, synapse.Kernel, options.LeftOut, options.BandwidthMs, options.Seed, cancellation);
+        // One trace at each current is an average, whose shot noise is mostly gone. Blocks as long as a slow kernel's memory
+        // would then smooth the response itself away, so both conductances take the decay of the faster for their memory.
+        Kernel? averaged = Raw is [{ Folds.Count: 0 }, _]
+            ? Kernel.Exponential(Model.Synapses.Min(synapse => synapse.Kernel.DecayMs) / 2)
+            : null;
+        SmoothedConductance SmoothOne(ConductanceEstimate raw, Synapse synapse) => SmoothedConductance.Of(
+            raw, averaged ?? synapse.Kernel, options.LeftOut, options.BandwidthMs, options.Seed, cancellation);
 
         return this with { Smoothing = options, Smoothed = [.. Raw.Zip(Model.Synapses, SmoothOne)] };
     }
@@ -68,7 +78,7 @@ internal sealed record InputRecovery(
         InputRecovery again = this with { Model = model };
         if (!sameConductance || Smoothed is [{ Search.LeftOut: CrossValidation.Blocks }])
         {
-            again = Invert(traces, Stride, model, Inversion, cancellation);
+            again = Invert(traces, Stride, model, Inversion, cancellation, Soma);
             again = Smoothing is null ? again : again.Smooth(Smoothing, cancellation);
         }
 

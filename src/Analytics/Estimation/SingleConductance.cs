@@ -1,4 +1,5 @@
 using RecordingPipeline.Analytics.Model;
+using RecordingPipeline.Analytics.Passive;
 using RecordingPipeline.Analytics.Traces;
 
 namespace RecordingPipeline.Analytics.Estimation;
@@ -9,16 +10,20 @@ internal static class SingleConductance
     private const int FewestSamples = 16;
 
     public static ConductanceEstimate Recover(
-        Ensemble ensemble, NeuronModel model, InversionMethod method, int stride, CancellationToken cancellation)
+        Ensemble ensemble,
+        NeuronModel model,
+        InversionMethod method,
+        int stride,
+        CancellationToken cancellation,
+        Impedance? soma = null)
     {
         TimeGrid samples = ensemble.Samples;
         RequireLength(samples);
         double leakNs = model.Membrane.LeakConductanceNs;
         var inversion = new Inversion(model.Membrane, model.Synapses[0].ReversalPotentialMv, samples.StepMs, method);
         double position = method == InversionMethod.Paper ? 0 : 0.5;
-        (float[] VoltageMv, float[] CurrentPa)[] trials = ensemble.Conditions
-            .SelectMany(condition => condition.Trials.Select(trial => (trial.VoltageMv, condition.CurrentPa)))
-            .ToArray();
+        SomaticLoad[] trials =
+            [.. ensemble.Conditions.SelectMany(condition => SomaticLoad.Of(condition, soma, model.Membrane, samples.StepMs))];
         int spacing = ConductanceEstimate.BinSpacing(ensemble, model);
         TimeGrid knots = ConductanceEstimate.Knots(samples, spacing);
         int foldCount = Math.Min(trials.Length, ConductanceEstimate.MostFolds);
@@ -28,6 +33,7 @@ internal static class SingleConductance
         var inFold = new IntervalSums();
         var inAll = new IntervalSums();
         var values = new float[IntervalSums.Chunk];
+        var scratch = new float[IntervalSums.Chunk];
         for (int start = 0; start < samples.Count - 1; start += IntervalSums.Chunk)
         {
             cancellation.ThrowIfCancellationRequested();
@@ -38,9 +44,8 @@ internal static class SingleConductance
                 inFold.Clear();
                 for (int trial = fold; trial < trials.Length; trial += folds.Length)
                 {
-                    var (voltageMv, currentPa) = trials[trial];
-                    ReadOnlySpan<float> chunkCurrentPa = currentPa.AsSpan(currentPa.Length == 1 ? 0 : start);
-                    inversion.Run(voltageMv.AsSpan(start), chunkCurrentPa, values.AsSpan(0, length));
+                    ReadOnlySpan<float> currentPa = trials[trial].Next(scratch.AsSpan(0, length));
+                    inversion.Run(trials[trial].VoltageMv.AsSpan(start), currentPa, values.AsSpan(0, length));
                     inFold.Add(values);
                 }
 

@@ -14,7 +14,31 @@ internal sealed record SmoothedConductance(
     private const double NarrowestBins = 2;
     private const double MemoriesPerBlock = 4;
 
-    public BandedCurve Banded => BandedCurve.FromErrors(Estimate, Errors, BandwidthMs);
+    /// <summary>What smoothing has added to the truth, judged by what smoothing again adds (Tukey's twicing).</summary>
+    public Curve Bias
+    {
+        get
+        {
+            var evenly = new WeightedSeries(Estimate.Times, Estimate.Values, [.. Estimate.Values.Select(_ => 1.0)]);
+            double[] again = new LocalLinearSmoother(evenly).Smooth(BandwidthMs).CubicOn(Estimate.Times);
+            return Estimate with { Values = [.. again.Zip(Estimate.Values, (twice, once) => twice - once)] };
+        }
+    }
+
+    /// <summary>The band is that of the root mean squared error: the scatter between trials, and the bias.</summary>
+    public BandedCurve Banded
+    {
+        get
+        {
+            // The second smoothing finds the bias blurred, so that it crosses zero in the wrong places. Its local size is right.
+            Curve squares = Estimate with { Values = Array.ConvertAll(Bias.Values, bias => bias * bias) };
+            double[] local = squares.MovingAverage(BandwidthMs / 2).Values;
+            BandedCurve scatter = BandedCurve.FromErrors(Estimate, Errors, BandwidthMs);
+            double[] halves = [.. scatter.HalfWidth.Values.Zip(
+                local, (half, square) => double.Hypot(half, Tails.Normal95 * Math.Sqrt(Math.Max(square, 0))))];
+            return scatter with { HalfWidth = Estimate with { Values = halves } };
+        }
+    }
 
     public static SmoothedConductance Of(
         ConductanceEstimate conductance,

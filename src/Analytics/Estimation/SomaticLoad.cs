@@ -1,6 +1,8 @@
 using System.Runtime.CompilerServices;
+using RecordingPipeline.Analytics.Cleaning;
 using RecordingPipeline.Analytics.Model;
 using RecordingPipeline.Analytics.Passive;
+using RecordingPipeline.Analytics.Traces;
 
 namespace RecordingPipeline.Analytics.Estimation;
 
@@ -15,7 +17,6 @@ internal sealed class SomaticLoad
     private const double StartMs = 2;
 
     private readonly Membrane membrane;
-    private readonly float[] voltageMv;
     private readonly float[] injectedPa;
     private readonly double stepMs;
     private readonly double[] decays;
@@ -24,26 +25,49 @@ internal sealed class SomaticLoad
     private int next;
     private double slopeMv;
 
-    /// <param name="shape">Scaled to the membrane, so that the two agree at steady state.</param>
+    /// <param name="shape">It is scaled to the membrane, so that the two agree at steady state. Null is one compartment.</param>
     /// <param name="injectedPa">One value if constant, else one per sample.</param>
-    public SomaticLoad(Impedance shape, Membrane membrane, float[] voltageMv, float[] injectedPa, double stepMs)
+    public SomaticLoad(Impedance? shape, Membrane membrane, float[] voltageMv, float[] injectedPa, double stepMs)
     {
-        (this.membrane, this.voltageMv, this.injectedPa, this.stepMs) = (membrane, voltageMv, injectedPa, stepMs);
-        Impedance impedance = shape.ScaledTo(membrane);
-        decays = [.. impedance.Terms.Select(term => Math.Exp(-stepMs / term.TimeConstantMs))];
-        gains = [.. impedance.Terms.Zip(decays, (term, decay) => Impedance.MvPerMOhmPa * term.ResistanceMOhm * (1 - decay))];
+        (this.membrane, VoltageMv, this.injectedPa, this.stepMs) = (membrane, voltageMv, injectedPa, stepMs);
+        IReadOnlyList<ImpedanceTerm> terms = shape is { Terms.Count: > 1 } ? shape.ScaledTo(membrane).Terms : [];
+        decays = [.. terms.Select(term => Math.Exp(-stepMs / term.TimeConstantMs))];
+        gains = [.. terms.Zip(decays, (term, decay) => Impedance.MvPerMOhmPa * term.ResistanceMOhm * (1 - decay))];
         int first = Math.Max(0, Array.FindIndex(voltageMv, float.IsFinite));
-        int count = Math.Min(voltageMv.Length - first, Cleaning.Samples.In(StartMs, stepMs));
-        double startMv = Cleaning.Samples.Mean(voltageMv.AsSpan(first, count)) - membrane.RestingPotentialMv;
-        levelsMv = [.. impedance.Terms.Select(term => startMv * term.ResistanceMOhm / impedance.InputResistanceMOhm)];
+        int count = Math.Min(voltageMv.Length - first, Samples.In(StartMs, stepMs));
+        double startMv = Samples.Mean(voltageMv.AsSpan(first, count)) - membrane.RestingPotentialMv;
+        double startPa = startMv * membrane.LeakConductanceNs;
 
         // The fastest term takes up the noise of the first sample, and soon forgets it.
-        levelsMv[0] += voltageMv[first] - membrane.RestingPotentialMv - startMv;
+        double noiseMv = voltageMv[first] - membrane.RestingPotentialMv - startMv;
+        levelsMv = [.. terms.Select(
+            (term, index) => Impedance.MvPerMOhmPa * term.ResistanceMOhm * startPa + (index == 0 ? noiseMv : 0))];
     }
 
-    /// <summary>Writes the current of the next intervals. A gap in the trace is crossed in a straight line.</summary>
+    public float[] VoltageMv { get; }
+
+    public static IEnumerable<SomaticLoad> Of(Condition condition, Impedance? shape, Membrane membrane, double stepMs) =>
+        condition.Trials.Select(trial => new SomaticLoad(shape, membrane, trial.VoltageMv, condition.CurrentPa, stepMs));
+
+    /// <summary>
+    /// The current of as many further intervals as the buffer is long: one value if constant, else one for each.
+    /// </summary>
+    public ReadOnlySpan<float> Next(Span<float> buffer)
+    {
+        int start = next;
+        if (levelsMv.Length > 0)
+        {
+            Solve(buffer);
+            return buffer;
+        }
+
+        next += buffer.Length;
+        return injectedPa.AsSpan(injectedPa.Length == 1 ? 0 : start);
+    }
+
+    /// <summary>A gap in the trace is crossed in a straight line.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Next(Span<float> currentPa)
+    private void Solve(Span<float> currentPa)
     {
         double perGain = 1 / gains.Sum();
         double rate = membrane.TimeConstantMs / stepMs;
@@ -56,10 +80,10 @@ internal sealed class SomaticLoad
                 unforced += levelsMv[term] *= decays[term];
             }
 
-            double after = voltageMv[next + 1] - membrane.RestingPotentialMv;
+            double after = VoltageMv[next + 1] - membrane.RestingPotentialMv;
             if (double.IsNaN(after))
             {
-                slopeMv = next == 0 || !float.IsNaN(voltageMv[next]) ? SlopeOverGap(before) : slopeMv;
+                slopeMv = next == 0 || !float.IsNaN(VoltageMv[next]) ? SlopeOverGap(before) : slopeMv;
                 after = before + slopeMv;
             }
 
@@ -76,7 +100,7 @@ internal sealed class SomaticLoad
 
     private double SlopeOverGap(double beforeMv)
     {
-        int end = Array.FindIndex(voltageMv, next + 1, float.IsFinite);
-        return end < 0 ? 0 : (voltageMv[end] - membrane.RestingPotentialMv - beforeMv) / (end - next);
+        int end = Array.FindIndex(VoltageMv, next + 1, float.IsFinite);
+        return end < 0 ? 0 : (VoltageMv[end] - membrane.RestingPotentialMv - beforeMv) / (end - next);
     }
 }

@@ -28,7 +28,9 @@ internal sealed record SynapticInput(string Name, double[] RawConductanceNs)
     /// <param name="j">The index of the synapse type.</param>
     /// <param name="areaError">The 95% error of the logarithm of one event's area, which the rate inherits.</param>
     /// <param name="levelErrorNs">The 95% error of the level of the whole conductance.</param>
-    public static SynapticInput Of(InputRecovery recovery, int j, double areaError = 0, double levelErrorNs = 0)
+    /// <param name="shifts">What the errors of the model do to the conductance.</param>
+    public static SynapticInput Of(
+        InputRecovery recovery, int j, double areaError = 0, double levelErrorNs = 0, ModelShifts? shifts = null)
     {
         ConductanceEstimate raw = recovery.Raw[j];
         var input = new SynapticInput(recovery.Model.Synapses[j].Name, raw.OnResultGrid);
@@ -43,7 +45,7 @@ internal sealed record SynapticInput(string Name, double[] RawConductanceNs)
         input = input with
         {
             ConductanceNs = conductance,
-            ConductanceBand = BandAbout(conductance, smoothed.Banded, grid, levelErrorNs),
+            ConductanceBand = BandAbout(conductance, smoothed.Banded, grid, levelErrorNs, shifts ?? ModelShifts.None),
         };
         if (recovery.Rates.Count == 0)
         {
@@ -52,7 +54,7 @@ internal sealed record SynapticInput(string Name, double[] RawConductanceNs)
 
         PresynapticRate estimate = recovery.Rates[j];
         double[] rate = raw.Blank(grid, estimate.Hz.Estimate.LinearOn(grid));
-        Band band = BandAbout(rate, areaError == 0 ? estimate.Hz : estimate.Hz.Widened(areaError), grid, 0);
+        Band band = BandAbout(rate, areaError == 0 ? estimate.Hz : estimate.Hz.Widened(areaError), grid, 0, ModelShifts.None);
         if (estimate.Method != DeconvolutionMethod.Paper)
         {
             TensorPrimitives.Max(band.Low, 0, band.Low);
@@ -66,18 +68,23 @@ internal sealed record SynapticInput(string Name, double[] RawConductanceNs)
         };
     }
 
-    private static Band BandAbout(double[] estimate, BandedCurve banded, TimeGrid grid, double addedError)
+    private static Band BandAbout(double[] estimate, BandedCurve banded, TimeGrid grid, double levelError, ModelShifts shifts)
     {
-        double[] high = banded.HalfWidth.LinearOn(grid);
-        for (int i = 0; addedError != 0 && i < high.Length; i++)
+        double[] halfWidth = banded.HalfWidth.LinearOn(grid);
+        double[] Edge(int direction)
         {
-            high[i] = double.Hypot(high[i], addedError);
+            // The shifts hold the error of a fitted resting potential too, so the two are not added.
+            double[] edge = shifts.Reach(direction, grid);
+            for (int i = 0; i < edge.Length; i++)
+            {
+                double model = Math.Max(edge[i], levelError);
+                edge[i] = estimate[i] + direction * Math.Sqrt(halfWidth[i] * halfWidth[i] + model * model);
+            }
+
+            return edge;
         }
 
-        double[] low = GC.AllocateUninitializedArray<double>(high.Length);
-        TensorPrimitives.Subtract(estimate, high, low);
-        TensorPrimitives.Add(estimate, high, high);
-        return new Band(low, high);
+        return new Band(Edge(-1), Edge(1));
     }
 
     private static (double, double, double) MeanRate(

@@ -1,3 +1,4 @@
+using MathNet.Numerics;
 using RecordingPipeline.Analytics.Cleaning;
 using RecordingPipeline.Analytics.Numerics;
 using RecordingPipeline.Analytics.Traces;
@@ -17,32 +18,47 @@ internal sealed record HoldingLine(Measured ResistanceMOhm, Measured RestMv, boo
 {
     private const int Blocks = 40;
 
+    /// <summary>Rest wanders by as much from sweep to sweep.</summary>
+    private const double LeastRangeMv = 3;
+
+    /// <summary>
+    /// How fast the chord conductance may change with Vm: the curvature of the line, with its scatter. It takes three currents.
+    /// </summary>
+    public double? RectificationNsPerMv { get; private init; }
+
     /// <summary>Each condition counts with its first current. Null unless Vm rises with it.</summary>
     public static HoldingLine? Of(IReadOnlyList<Condition> conditions)
     {
-        int block = Math.Max(1, conditions.SelectMany(one => one.Trials).Min(trial => trial.VoltageMv.Length) / Blocks);
-        double[][][] trials =
-            [.. conditions.Select(one => one.Trials.Select(trial => Samples.BlockMeans(trial.VoltageMv, block)).ToArray())];
+        int length = conditions.SelectMany(one => one.Trials).Min(trial => trial.VoltageMv.Length);
+        int block = Math.Max(1, length / Blocks);
         double[] currentsPa = [.. conditions.Select(condition => (double)condition.CurrentPa[0])];
 
         // Medians over trials, which a lost sweep does not move.
-        (double RestMv, double Slope)[] lines =
+        double[] LevelsAt(int at) => [.. conditions.Select(one =>
+            Robust.Median(one.Trials.Select(trial => Samples.Mean(trial.VoltageMv.AsSpan(at * block, block)))))];
+        (double[] LevelsMv, double RestMv, double Slope)[] lines =
         [
-            .. Enumerable.Range(0, trials.SelectMany(own => own).Min(means => means.Length))
-                .Select(at => MathNet.Numerics.Fit.Line(
-                    currentsPa, [.. trials.Select(own => Robust.Median(own.Select(means => means[at])))]))
-                .Where(line => double.IsFinite(line.B)),
+            .. from levels in Enumerable.Range(0, length / block).Select(LevelsAt)
+               let line = Fit.Line(currentsPa, levels)
+               where double.IsFinite(line.B)
+               select (levels, line.A, line.B),
         ];
         double middle = Robust.Median(lines.Select(line => line.Slope));
-        if (!(middle > 0))
+        if (!(middle * (currentsPa.Max() - currentsPa.Min()) > LeastRangeMv))
         {
             return null;
         }
 
         // Choosing the steeper half favours its noise, by about its own scatter. So that, undivided, is the error.
-        (double RestMv, double Slope)[] quiet = Array.FindAll(lines, line => line.Slope >= middle);
+        var quiet = Array.FindAll(lines, line => line.Slope >= middle);
         static Measured Summary(double[] values) => new(Robust.Median(values), Tails.Normal95 * Robust.Spread(values));
         Measured resistance = Summary([.. quiet.Select(line => line.Slope / Impedance.MvPerMOhmPa)]);
-        return new HoldingLine(resistance, Summary([.. quiet.Select(line => line.RestMv)]), lines[0].Slope > middle / 2);
+        Measured? curvature = currentsPa.Distinct().Count() < 3
+            ? null
+            : Summary([.. quiet.Select(line => -Fit.Polynomial(currentsPa, line.LevelsMv, 2)[2] / Math.Pow(line.Slope, 3))]);
+        return new HoldingLine(resistance, Summary([.. quiet.Select(line => line.RestMv)]), lines[0].Slope > middle / 2)
+        {
+            RectificationNsPerMv = curvature is var (value, margin) ? double.Hypot(value, margin / 2) : null,
+        };
     }
 }

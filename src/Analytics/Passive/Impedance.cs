@@ -66,11 +66,11 @@ internal sealed record Impedance(IReadOnlyList<ImpedanceTerm> Terms)
     }
 
     /// <summary>
-    /// The slowest term that is at least a third of the largest. A smaller, slower one is a creep of the response.
+    /// The slowest term that is at least two thirds of the largest. A smaller, slower one is a creep of the response.
     /// </summary>
     public static int MainIndexOf(double[] resistances)
     {
-        double least = resistances.Max() / 3;
+        double least = resistances.Max() * 2 / 3;
         return Array.FindLastIndex(resistances, resistance => resistance >= least);
     }
 

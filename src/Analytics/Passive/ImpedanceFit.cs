@@ -8,6 +8,11 @@ namespace RecordingPipeline.Analytics.Passive;
 internal readonly record struct Measured(double Value, double Margin)
 {
     public double RelativeMargin => Margin / Math.Abs(Value);
+
+    public Measured Scaled(double factor) => new(factor * Value, factor * Margin);
+
+    /// <summary>Adds an independent error.</summary>
+    public Measured Widened(double margin) => this with { Margin = double.IsNaN(Margin) ? margin : double.Hypot(Margin, margin) };
 }
 
 /// <summary>

@@ -17,6 +17,14 @@ internal sealed record PassiveMeasurement(
     /// </summary>
     public const double WidestMargin = 0.4;
 
+    /// <summary>The largest SD of Vm that passes for rest. More suggests synaptic input.</summary>
+    public const double QuietMv = 0.7;
+
+    /// <summary>Further than rest wanders within a recording, unless the cell is lost.</summary>
+    private const double FurthestWanderMv = 15;
+
+    private const double SameHoldingPa = 5;
+
     /// <summary>Larger deflections open voltage-gated channels.</summary>
     private const double LargestDeflectionMv = 10;
 
@@ -34,9 +42,16 @@ internal sealed record PassiveMeasurement(
     /// <summary>How much Vm moves before the steps, as an SD. Synaptic input makes it large.</summary>
     public double FluctuationMv => Math.Sqrt(Robust.Median(Baselines.Select(before => Robust.Variance(before.LevelsMv))));
 
+    /// <summary>The mean of the baselines, less what the holding current adds to it.</summary>
+    public double MeanLevelMv => Robust.Mean(Baselines.Select(one => Robust.Mean(one.LevelsMv)
+        - Impedance.MvPerMOhmPa * (Fit.InputResistanceMOhm.Value + Fit.BridgeErrorMOhm.Value) * one.CurrentPa));
+
     /// <summary>Prefers small hyperpolarising steps. Null if no choice of steps gives even the input resistance.</summary>
     public static PassiveMeasurement? FromSteps(IReadOnlyList<StepTrial> trials, double stepMs)
     {
+        // A lost cell lies far above the others.
+        double healthyMv = Robust.Quantile(trials.Select(trial => Robust.Mean(trial.Before.LevelsMv)), 0.25);
+        trials = [.. trials.Where(trial => Robust.Mean(trial.Before.LevelsMv) < healthyMv + 2 * FurthestWanderMv)];
         PassiveMeasurement? partial = null;
         foreach (StepTrial[] used in Choices(trials))
         {
@@ -94,6 +109,30 @@ internal sealed record PassiveMeasurement(
         return new Measured(Robust.Mean(rests), double.Hypot(scatter, held));
     }
 
+    /// <summary>Whether another sweep's baseline shows the same resting state as those before the steps.</summary>
+    public bool IsSameRest(HeldStretch other) => Math.Abs(other.CurrentPa - Baselines[0].CurrentPa) < SameHoldingPa
+        && Math.Sqrt(Robust.Variance(other.LevelsMv)) < QuietMv + 2 * FluctuationMv
+        && Math.Abs(Robust.Mean(other.LevelsMv) - Robust.Mean(Baselines[0].LevelsMv)) < FurthestWanderMv;
+
+    /// <summary>The mean response and the fit at a typical amplitude, without level and trend. Times count from a step.</summary>
+    public (double[] TimesMs, double[] DataMv, double[] FittedMv, double AmplitudePa) Curves()
+    {
+        double amplitudePa = Robust.Median(Used.Select(one => one.AmplitudePa));
+        double onsetMs = IsFromSteps ? Array.IndexOf(Probe.Waveform, 1) * Probe.StepMs : 0;
+        double[] timesMs = [.. Enumerable.Range(0, Probe.BinCount).Select(bin => Probe.TimeOf(bin) - onsetMs)];
+        double[] fitted = Fit.Impedance.Terms.Append(new ImpedanceTerm(Fit.BridgeErrorMOhm.Value, 0))
+            .Select(term => Array.ConvertAll(Probe.Charging(term.TimeConstantMs), share => share * term.ResistanceMOhm))
+            .Aggregate((sum, term) => [.. sum.Zip(term, (one, other) => one + other)]);
+        (double level, double trend) =
+            MathNet.Numerics.Fit.Line(timesMs, [.. Probe.MeanMOhm.Zip(fitted, (data, fit) => data - fit)]);
+        double mvPerMOhm = Impedance.MvPerMOhmPa * amplitudePa;
+        return (
+            timesMs,
+            [.. Probe.MeanMOhm.Zip(timesMs, (data, timeMs) => mvPerMOhm * (data - level - trend * timeMs))],
+            Array.ConvertAll(fitted, value => mvPerMOhm * value),
+            amplitudePa);
+    }
+
     /// <summary>Small steps can drown in noise, in which case the larger are tried too.</summary>
     private static IEnumerable<StepTrial[]> Choices(IReadOnlyList<StepTrial> trials)
     {
@@ -104,7 +143,7 @@ internal sealed record PassiveMeasurement(
             StepTrial[] earlier = [];
             foreach (double limitPa in (double[])[largestPa, 3 * largestPa])
             {
-                // Steps of one length are averaged: the longest, unless shorter ones hold more of the signal.
+                // Only steps of about one length can be averaged, and the longest show the most.
                 StepTrial[] used = sameSign.Where(trial => Math.Abs(trial.StepPa) <= limitPa)
                     .OrderByDescending(trial => trial.Timing.Step.Length)
                     .ToArray();

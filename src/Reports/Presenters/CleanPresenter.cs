@@ -19,7 +19,7 @@ internal sealed class CleanPresenter : Presenter<CleanResult>
         Tables =
         [
             new ResultTable("spikes")
-                .AddTrials(analysis.Ensemble, [.. result.Spikes.Select(spike => spike.TrialId)])
+                .AddTrials(result.Traces, [.. result.Spikes.Select(spike => spike.TrialId)])
                 .Add("time_s", "s", result.Spikes.Select(spike => ResultTable.Seconds(spike.TimeMs)).ToArray()),
         ],
         Blocks = [new TextTable(null, ["Check", "#Value", "#Limit", "Result", "Note"], [.. result.Quality.Select(Row)])],

@@ -19,7 +19,8 @@ internal sealed class InputFigures(InputResult? result, Analysis analysis, Timel
         var series = inputs.SelectMany((input, index) =>
             Estimate(input, index, input.ConductanceNs ?? input.RawConductanceNs, input.ConductanceBand));
         string caption = result is { Recovery.Smoothed.Count: > 0 }
-            ? $"Smoothed over a half-width of {InputWording.Bandwidth(result)}. Briefer peaks come out lower."
+            ? $"Smoothed over a half-width of {InputWording.Bandwidth(result)}. Briefer peaks come out lower. "
+                + "The band allows for that, and for the error of every value of the cell that was not given."
             : "Not smoothed.";
         return Course("conductance", "Synaptic conductance", new Axis("Conductance", "nS"), [.. series], caption) with
         {

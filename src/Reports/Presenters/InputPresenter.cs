@@ -24,7 +24,8 @@ internal sealed class InputPresenter : Presenter
             Scalars = new() { ["smoothing"] = result.Recovery.Smoothed is [var first, ..] ? Scalars(first) : null },
             TimeCourse = [.. result.Inputs.SelectMany(Columns)],
             Methods = InputWording.Methods(result),
-            Headline = Phrases.Paragraph(result.Inputs.Select(input => InputWording.Finding(analysis, input))),
+            Headline = Phrases.Paragraph(
+                result.Inputs.Select(input => InputWording.Finding(analysis, input)).Prepend(InputWording.Balance(analysis))),
         };
     }
 

@@ -44,6 +44,18 @@ internal static class InputWording
             size?.Origin == Origin.Assumed ? "It rests on an assumed event size: events twice as large would halve it." : null);
     }
 
+    /// <summary>How inhibition stands to excitation. Null unless both respond.</summary>
+    public static string? Balance(Analysis analysis)
+    {
+        static string Text(Parameter parameter) =>
+            $"{Numbers.WithUnit(parameter.ValueText(), parameter.Unit)} ({parameter.IntervalText()})";
+        return analysis.Parameters.GetValueOrDefault(BalanceParameters.Delay) is { Value: not double.NaN } delay
+            && analysis.Parameters[BalanceParameters.PeakRatio] is { Value: not double.NaN } ratio
+            ? $"The delay from excitation to inhibition was {Text(delay)}, "
+                + $"and inhibition peaked at {Text(ratio)} times excitation."
+            : null;
+    }
+
     public static string Methods(InputResult result)
     {
         InputRecovery recovery = result.Recovery;
@@ -57,6 +69,7 @@ internal static class InputWording
             : null;
         return Phrases.Paragraph(
             $"{subject} recovered by inverting the membrane equation{smoothed}.",
+            recovery.Soma is { Terms.Count: > 1 } ? "The inversion used the measured impedance of the soma." : null,
             inversion,
             recovery.Rates is [.., var rate] ? Deconvolution(rate.Method) : null);
     }

@@ -8,6 +8,7 @@ internal static class PresenterCatalog
     public static IReadOnlyList<Presenter> All { get; } =
     [
         new TracesPresenter(),
+        new MembranePresenter(),
         new CumulantsPresenter(),
         new StationarityPresenter(),
         new StatesPresenter(),

@@ -9,13 +9,12 @@ using RecordingPipeline.Stages.Settings;
 namespace RecordingPipeline.Stages.Assembling;
 
 /// <summary>Turns the sweeps of a recording into trials on one time axis, and keeps account of what that took.</summary>
-internal sealed class EnsembleAssembler(InputSettings input, double stepMs, StageLog log)
+internal sealed class EnsembleAssembler(AnalysisRequest request, double stepMs, StageLog log)
 {
+    private readonly InputSettings input = request.Input;
+
     /// <summary>The sweeps that became trials, with their currents as stated.</summary>
     public List<Sweep> Used { get; } = [];
-
-    /// <summary>Whether they were a family of steps, of which one was kept.</summary>
-    public bool IsStepFamily { get; private set; }
 
     /// <summary>Corrects the junction potential and turns infinite samples into missing ones, in place.</summary>
     public static void Correct(Recording recording, double junctionPotentialMv)
@@ -27,7 +26,7 @@ internal sealed class EnsembleAssembler(InputSettings input, double stepMs, Stag
     }
 
     /// <summary>The sweeps must have been corrected. A current from the model serves those that state none.</summary>
-    public Ensemble Assemble(IReadOnlyList<Sweep> sweeps, Waveform? modelCurrentPa)
+    public (Ensemble Traces, SweepLayout Layout) Assemble(IReadOnlyList<Sweep> sweeps, Waveform? modelCurrentPa)
     {
         List<Sweep> chosen = WithGivenStimuli(SweepChoice.Choose(sweeps, input));
         RepeatPolicy.RequireOneProtocol(chosen);
@@ -35,16 +34,15 @@ internal sealed class EnsembleAssembler(InputSettings input, double stepMs, Stag
         DescribeChoice(sweeps, chosen, grid);
 
         List<Sweep> cut = WithoutEmpty([.. chosen.Select(sweep => SweepCutter.Cut(sweep, grid))]);
-        List<SweepGroup> byCurrent = SweepGroup.ByCurrent(InjectedCurrent.FillIn(cut, modelCurrentPa, grid), stepMs);
-        List<SweepGroup> groups = RepeatPolicy.Keep(byCurrent, log);
-        IsStepFamily = RepeatPolicy.IsStepFamily(byCurrent);
+        SweepLayout layout = RepeatPolicy.Arrange([.. InjectedCurrent.FillIn(cut, modelCurrentPa, grid)], stepMs, request, log);
+        List<SweepGroup> groups = layout.Groups;
 
         HashSet<string> kept = [.. groups.SelectMany(group => group.Ids)];
         Used.AddRange(cut.Where(sweep => kept.Contains(sweep.Id)));
         int count = Used.Max(sweep => sweep.VoltageMv.Length);
         DescribeGaps(count);
         DescribeLostStimuli(chosen.Where(sweep => kept.Contains(sweep.Id)));
-        return new Ensemble(grid with { Count = count }, [.. groups.Select(group => ToCondition(group, count))]);
+        return (new Ensemble(grid with { Count = count }, [.. groups.Select(group => ToCondition(group, count))]), layout);
     }
 
     private static Condition ToCondition(SweepGroup group, int count) => new(

@@ -12,7 +12,7 @@ internal static class InjectedCurrent
 {
     /// <returns>The current as a parameter, and whether Vm alone shows the sweeps to be a family of steps.</returns>
     public static (Parameter Current, bool LooksLikeSteps) Describe(
-        Ensemble ensemble, AnalysisRequest request, List<Sweep> sweeps, StageLog log)
+        Ensemble ensemble, AnalysisRequest request, List<Sweep> sweeps, TestPulse? pulse, StageLog log)
     {
         List<Sweep> unstated = sweeps.FindAll(sweep => sweep.CurrentPa is null);
         bool fromModel = request.Model.Current is not null;
@@ -22,6 +22,7 @@ internal static class InjectedCurrent
             : Origin.Assumed;
         IReadOnlyList<Condition> conditions = ensemble.Conditions;
         string? note = conditions.Count > 1 ? $"The mean for the first of {conditions.Count} currents."
+            : pulse is not null ? "The holding current, without the test pulse."
             : conditions[0].CurrentPa.Length > 1 ? "The mean of a current that changes in time."
             : origin == Origin.Assumed ? "The file does not state the current."
             : null;
@@ -50,17 +51,15 @@ internal static class InjectedCurrent
                 + "current, or choose sweeps or a window in which none was injected.");
         }
 
-        if (conditions.Count > 1 && request.Model.Synapses.Count == 1)
-        {
-            log.Warn(
-                "several_currents",
-                $"The sweeps were recorded at {conditions.Count} different currents, and the model has one synapse type. "
-                + "Each current was kept apart, but all were taken to have the same synaptic input. To analyse one, choose "
-                + "it with the setting sweeps.");
-        }
-
-        return (new Parameter(conditions[0].MeanCurrentPa, "pA", origin) { Note = note }, fan is not null);
+        double meanPa = pulse is null ? conditions[0].MeanCurrentPa : conditions[0].CurrentPa[0];
+        return (new Parameter(meanPa, "pA", origin) { Note = note }, fan is not null);
     }
+
+    public static void WarnOfPooling(Ensemble ensemble, StageLog log) => log.Warn(
+        "several_currents",
+        $"The sweeps were recorded at {ensemble.Conditions.Count} different currents, and the model has one synapse type. "
+        + "Each current was kept apart, but all were taken to have the same synaptic input. To analyse one, choose "
+        + "it with the setting sweeps. To separate excitation and inhibition, list both under model.synapses.");
 
     /// <summary>Gives the model's current, if there is one, to the sweeps that state none.</summary>
     public static IEnumerable<Sweep> FillIn(IEnumerable<Sweep> sweeps, Waveform? modelCurrentPa, TimeGrid grid)

@@ -1,4 +1,5 @@
-using RecordingPipeline.Analytics.Traces;
+using RecordingPipeline.Analytics.Cleaning;
+using RecordingPipeline.Analytics.Passive;
 using RecordingPipeline.Ingest;
 using RecordingPipeline.Stages.Pipeline;
 using RecordingPipeline.Stages.Results;
@@ -8,7 +9,9 @@ namespace RecordingPipeline.Stages.Assembling;
 
 /// <summary>What assembling the sweeps found out about them.</summary>
 /// <param name="IsStepFamily">Whether the sweeps are responses to a family of currents, and so no repeats.</param>
-internal sealed record AssemblyResult(bool IsStepFamily);
+/// <param name="TestPulse">Null unless the currents are steady apart from one.</param>
+/// <param name="HoldingLine">Null unless the sweeps are held at several steady currents.</param>
+internal sealed record AssemblyResult(bool IsStepFamily, TestPulse? TestPulse = null, HoldingLine? HoldingLine = null);
 
 /// <summary>Makes the analysis that the stages start from: trials on one time axis, and the model as stated.</summary>
 internal static class RecordingAssembler
@@ -26,10 +29,11 @@ internal static class RecordingAssembler
         recording.Warnings.ToList().ForEach(warning => log.Warn("doubtful_file", warning));
 
         EnsembleAssembler.Correct(recording, request.Input.JunctionPotentialMv);
-        var assembler = new EnsembleAssembler(request.Input, stepMs, log);
-        Ensemble ensemble = assembler.Assemble(recording.Sweeps, request.Model.Current is null ? null : neuron.CurrentPa);
+        var assembler = new EnsembleAssembler(request, stepMs, log);
+        var (ensemble, layout) = assembler.Assemble(recording.Sweeps, request.Model.Current is null ? null : neuron.CurrentPa);
+        TestPulse? pulse = layout.IsStepFamily ? null : TestPulse.In([.. ensemble.Conditions.Select(one => one.CurrentPa)]);
         (parameters[ParameterKey.InjectedCurrent], bool looksLikeSteps) =
-            InjectedCurrent.Describe(ensemble, request, assembler.Used, log);
+            InjectedCurrent.Describe(ensemble, request, assembler.Used, pulse, log);
         if (request.Input.JunctionPotentialMv != 0)
         {
             parameters[ParameterKey.JunctionPotential] = new Parameter(request.Input.JunctionPotentialMv, "mV", Origin.Given);
@@ -39,8 +43,15 @@ internal static class RecordingAssembler
             request.Paths.Count > 0 ? request.Paths : [recording.Source], recording.Format, recording.Channel,
             recording.SampleRateHz);
         int stride = ChooseStride(ensemble.Samples.Count, ensemble.TrialCount, stepMs, request.ResultStepMs);
-        return new Analysis(source, ensemble, stride, new ModelEstimate(neuron, parameters))
-            .After(log.Done(new AssemblyResult(assembler.IsStepFamily || looksLikeSteps)));
+        var model = new ModelEstimate(neuron, parameters);
+        model = model.With(SecondSynapse.For(ensemble, layout, model, request, log));
+        if (ensemble.Conditions.Count > 1 && model.Neuron.Synapses.Count == 1 && !layout.IsStepFamily)
+        {
+            InjectedCurrent.WarnOfPooling(ensemble, log);
+        }
+
+        return new Analysis(source, ensemble, stride, model)
+            .After(log.Done(new AssemblyResult(layout.IsStepFamily || looksLikeSteps, pulse, layout.HoldingLine)));
     }
 
     /// <summary>Thins the results of long sweeps, whose many columns of doubles would otherwise outweigh the traces.</summary>

@@ -3,6 +3,12 @@ using RecordingPipeline.Analytics.Traces;
 namespace RecordingPipeline.Stages.Cleaning;
 
 /// <summary>The traces after cleaning, and what was found in them. Nothing writes to these samples again.</summary>
+/// <param name="Traces">
+/// Every sweep that was kept. Of a family of steps that is all, while later stages are handed the quietest.
+/// </param>
+/// <param name="Quality">The checks.</param>
+/// <param name="Masks">What was taken out.</param>
+/// <param name="Spikes">Whether masked or not.</param>
 internal sealed record CleanResult(
     Ensemble Traces, IReadOnlyList<QualityCheck> Quality, IReadOnlyList<MaskedSpan> Masks, IReadOnlyList<SpikeTime> Spikes);
 

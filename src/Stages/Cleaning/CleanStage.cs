@@ -1,3 +1,5 @@
+using RecordingPipeline.Analytics.Traces;
+using RecordingPipeline.Stages.Assembling;
 using RecordingPipeline.Stages.Pipeline;
 using RecordingPipeline.Stages.Settings;
 
@@ -10,11 +12,16 @@ internal sealed record CleanStage : Stage<CleanResult>
 {
     public override string Name => "clean";
 
+    public override IReadOnlyList<Dependency> Reads => [Dependency.IfRan<AssemblyResult>()];
+
     [Setting("mask", "Times to mask in every trial, each as [start, end] from the start of the sweep.", Dimension.Time)]
     public IReadOnlyList<TimeWindow> Mask { get; init; } = [];
 
     [Setting("mask_padding", "Masks stretches filled with zeros or with one held value.")]
     public bool MaskPadding { get; init; } = true;
+
+    [Setting("mask_test_pulse", "Masks a brief step of current that every sweep carries, and the recovery from it.")]
+    public bool MaskTestPulse { get; init; } = true;
 
     [Setting("mask_clipping", "Masks samples at the limit of the amplifier or converter.")]
     public bool MaskClipping { get; init; } = true;
@@ -63,8 +70,9 @@ internal sealed record CleanStage : Stage<CleanResult>
     [Setting("align_baselines", "Shifts each trial to the mean level of its repeats.")]
     public bool AlignBaselines { get; init; }
 
-    [Setting("exclude_outliers", "Leaves out the sweeps beyond limits.outlier.")]
-    public bool ExcludeOutliers { get; init; }
+    [Setting("exclude_outliers", "true leaves out every sweep beyond limits.outlier, and false keeps all. By default, a sweep is "
+        + "left out if the cell was lost in it, or it is far from the others in level or restlessness.")]
+    public bool? ExcludeOutliers { get; init; }
 
     [Setting("limits", "The values above which a quality check fails, with a warning.")]
     public QualityLimits Limits { get; init; } = new();
@@ -72,16 +80,21 @@ internal sealed record CleanStage : Stage<CleanResult>
     public override Outcome<CleanResult> Run(StageInput input, CancellationToken cancellation)
     {
         var log = new StageLog();
-        var bench = new Workbench(input.Ensemble, log);
-        new Masking(this, input, bench, log, cancellation).Run();
+        var bench = new Workbench(input.Ensemble, log, areStagesListed: input.Request.Stages is not null);
+        AssemblyResult? assembly = input.Find<AssemblyResult>();
+        var sweeps = new SweepChecks(this, bench, log);
+        sweeps.CheckLost();
+        new Masking(this, input, bench, log, cancellation).Run(assembly?.TestPulse);
         cancellation.ThrowIfCancellationRequested();
         NoiseChecks.Run(this, bench, log, cancellation);
         cancellation.ThrowIfCancellationRequested();
+        sweeps.CheckOutliers();
         new LevelChecks(this, bench, log).Run();
-        return log.Done(bench.ToResult()) with
-        {
-            Traces = bench.Ensemble,
-            Revision = Assumptions.RestFromBaseline(bench.Ensemble, input.Model),
-        };
+
+        // The stages that pool repeats can use only one current of a family. The result keeps them all.
+        Ensemble all = bench.Ensemble;
+        Ensemble repeats = assembly is { IsStepFamily: true } ? all with { Conditions = [all.Conditions[0]] } : all;
+        var rest = Assumptions.RestFromBaseline(repeats, input.Model);
+        return log.Done(bench.ToResult()) with { Traces = repeats, Revision = rest };
     }
 }

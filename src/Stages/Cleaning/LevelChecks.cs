@@ -7,15 +7,11 @@ using RecordingPipeline.Stages.Pipeline;
 namespace RecordingPipeline.Stages.Cleaning;
 
 /// <summary>
-/// Looks for outlying sweeps, drift and baseline offsets. Synaptic input can mimic each of them, so they are corrected only on
+/// Looks for drift and baseline offsets. Synaptic input can mimic each of them, so they are corrected only on
 /// request. With several currents, each is treated alone and the worst is reported.
 /// </summary>
 internal sealed class LevelChecks(CleanStage settings, Workbench bench, StageLog log)
 {
-    private const double ShortestBlockMs = 5;
-    private const int MostBlocks = 200;
-    private const int MostMeans = 10_000;
-
     private readonly TimeGrid samples = bench.Ensemble.Samples;
 
     private SampleSpan Whole => new(0, samples.Count);
@@ -30,7 +26,6 @@ internal sealed class LevelChecks(CleanStage settings, Workbench bench, StageLog
                 $"Choose one between {Words.Ms(samples.StartMs)} and {Words.Ms(samples.EndMs)}.");
         }
 
-        CheckOutliers();
         CheckDriftWithin();
         CheckDriftAcross(baseline);
         CheckScatter(baseline);
@@ -40,50 +35,6 @@ internal sealed class LevelChecks(CleanStage settings, Workbench bench, StageLog
 
     private static double[] Offsets(float[][] repeats, SampleSpan baseline) =>
         new TrialLevels(repeats, baseline, Math.Max(1, baseline.Length / 24)).Offsets;
-
-    private void CheckOutliers()
-    {
-        (string Id, double Score)[] scores =
-        [
-            .. bench.Ensemble.Conditions
-                .Where(condition => condition.Trials.Count >= TrialLevels.FewestForOutliers)
-                .SelectMany(condition => condition.Trials.Select(trial => trial.Id).Zip(OutlierScores(condition)))
-                .Where(trial => double.IsFinite(trial.Second)),
-        ];
-        string[] outliers = [.. scores.Where(trial => trial.Score > settings.Limits.Outlier).Select(trial => trial.Id)];
-        if (outliers.Length > 0 && settings.ExcludeOutliers)
-        {
-            if (2 * outliers.Length > scores.Length)
-            {
-                throw new AnalysisException($"Most sweeps count as outliers: {Words.Sweeps(outliers)}.", "Raise limits.outlier.");
-            }
-
-            bench.Drop(outliers);
-            log.Step(
-                $"The analysis left out {Words.Sweeps(outliers)}, more than {Words.Number(settings.Limits.Outlier)} "
-                + "robust SDs from the other repeats in level or time course.");
-        }
-
-        bench.Report(
-            new QualityCheck(
-                "outlier", "Most outlying sweep", scores.Max(trial => (double?)trial.Score), settings.Limits.Outlier, "SD")
-            {
-                Note = scores.Length == 0 ? $"It takes {TrialLevels.FewestForOutliers} repeats."
-                    : outliers.Length == 0 ? null
-                    : $"{(settings.ExcludeOutliers ? "Left out" : "Kept")}: {Words.Sweeps(outliers)}.",
-            },
-            settings.ExcludeOutliers
-                ? null
-                : $"Look at {Words.Sweeps(outliers)}, kept although unlike the others; exclude_sweeps or exclude_outliers "
-                    + "leaves sweeps out.");
-    }
-
-    private double[] OutlierScores(Condition condition)
-    {
-        int blocks = Math.Clamp(MostMeans / condition.Trials.Count, 20, MostBlocks);
-        int block = Math.Min(samples.Count / 2, Math.Max(Samples.In(ShortestBlockMs, samples.StepMs), samples.Count / blocks));
-        return new TrialLevels(Traces(condition), Whole, block).OutlierScores();
-    }
 
     private void CheckDriftWithin()
     {
@@ -197,6 +148,7 @@ internal sealed class LevelChecks(CleanStage settings, Workbench bench, StageLog
             + (correct is null ? "" : "Corrected.");
         bench.Report(
             unmeasured with { Value = Math.Abs(sizeMv), Limit = limitMv, Note = note.Length > 0 ? note.TrimEnd() : null },
-            correct is null ? advice : null);
+            correct is null ? advice : null,
+            isMinor: true);
     }
 }

@@ -3,6 +3,7 @@ using RecordingPipeline.Analytics.Cleaning;
 using RecordingPipeline.Analytics.Model;
 using RecordingPipeline.Analytics.Traces;
 using RecordingPipeline.Stages.Pipeline;
+using RecordingPipeline.Stages.Results;
 using RecordingPipeline.Stages.Settings;
 
 namespace RecordingPipeline.Stages.Cleaning;
@@ -25,7 +26,7 @@ internal sealed class Masking(
 
     private double SampleCount => (double)trials.Length * samples.Count;
 
-    public void Run()
+    public void Run(TestPulse? testPulse)
     {
         MaskPadding();
         MaskGivenTimes();
@@ -34,7 +35,9 @@ internal sealed class Masking(
         List<SampleSpan>[] clipped = InEachTrial(trial => Clipping.Find(trial.VoltageMv));
         MaskArtefacts(MaskSpikes());
         MaskClipping(clipped);
-        AccountForMissing();
+        double missingShare = CountMissing() / SampleCount;
+        MaskTestPulse(testPulse);
+        AccountForMissing(missingShare);
     }
 
     private void MaskPadding()
@@ -69,6 +72,22 @@ internal sealed class Masking(
         }
 
         Apply(InEachTrial(_ => spans), "given");
+    }
+
+    /// <summary>Where the steps are what the recording is about, even a brief one stays.</summary>
+    private void MaskTestPulse(TestPulse? pulse)
+    {
+        if (pulse is null || !settings.MaskTestPulse || input.Kind == RecordingKind.Steps)
+        {
+            return;
+        }
+
+        List<SampleSpan> spans = pulse.WithRecovery(input.Neuron.Membrane, samples);
+        Apply(InEachTrial(_ => spans), "test pulse");
+        bench.KeepHoldingCurrents();
+        log.Step(
+            $"A test pulse of {Words.Pa(pulse.AmplitudePa)} and the recovery from it were masked "
+            + Words.List(spans.Select(span => $"from {Words.Ms(samples[span.First])} to {Words.Ms(samples[span.End])}")) + ".");
     }
 
     /// <summary>Returns each trial's peaks, by whether they turned out to be artefacts.</summary>
@@ -107,7 +126,8 @@ internal sealed class Masking(
                     : count == 0 ? null : $"{spikes}, {(settings.MaskSpikes ? "masked" : "not masked")}.",
             },
             "The model is of a passive membrane. Firing cuts off the largest depolarisations and leaves afterpotentials, so "
-            + "the rate comes out low. Distrust the variance, the higher cumulants and what is fitted to them.");
+            + "the rate comes out low. Distrust the variance, the higher cumulants and what is fitted to them.",
+            isMinor: input.Kind == RecordingKind.Steps);
         return byKind;
     }
 
@@ -186,7 +206,7 @@ internal sealed class Masking(
             advice);
     }
 
-    private void AccountForMissing()
+    private void AccountForMissing(double share)
     {
         int[] missing = [.. trials.Select(trial => Samples.CountMissing(trial.VoltageMv))];
         string[] empty = [.. trials.Where((_, index) => missing[index] == samples.Count).Select(trial => trial.Id)];
@@ -205,9 +225,9 @@ internal sealed class Masking(
 
         bench.Report(
             new QualityCheck(
-                "missing", "Missing or masked samples", 100 * missing.Sum(count => (double)count) / SampleCount,
-                100 * settings.Limits.Missing, "%"),
-            "The results rest on the remainder, which may not be typical of the whole.");
+                "missing", "Missing or masked samples", 100 * share, 100 * settings.Limits.Missing, "%"),
+            "The results rest on the remainder, which may not be typical of the whole.",
+            isMinor: input.Kind == RecordingKind.Steps);
     }
 
     private static int CountPresent(Trial trial, SampleSpan span) =>

@@ -4,7 +4,12 @@ using RecordingPipeline.Stages.Pipeline;
 namespace RecordingPipeline.Stages.Cleaning;
 
 /// <summary>The traces while they are being cleaned, and what has been found so far. It does not leave the stage.</summary>
-internal sealed class Workbench(Ensemble traces, StageLog log)
+/// <param name="traces">As assembled.</param>
+/// <param name="log">Of the stage.</param>
+/// <param name="areStagesListed">
+/// If so, the stages that allow for minor faults may be missing, and every failed check warns.
+/// </param>
+internal sealed class Workbench(Ensemble traces, StageLog log, bool areStagesListed)
 {
     private readonly List<QualityCheck> quality = [];
 
@@ -19,18 +24,26 @@ internal sealed class Workbench(Ensemble traces, StageLog log)
 
     /// <summary>Adds a check, and a warning with the check's name as its code if it failed.</summary>
     /// <param name="advice">What a failure means and what to do. Null if it has been corrected, which needs no warning.</param>
-    public void Report(QualityCheck check, string? advice)
+    /// <param name="isMinor">Whether the default stages allow for the fault, so that a note will do.</param>
+    public void Report(QualityCheck check, string? advice, bool isMinor = false)
     {
         check = check.Value is { } value && !double.IsFinite(value) ? check with { Value = null } : check;
         quality.Add(check);
         if (check.Status == QualityStatus.Failed && advice is not null)
         {
-            log.Warn(
+            Action<string, string> say = isMinor && !areStagesListed ? log.Note : log.Warn;
+            say(
                 check.Name,
                 $"{check.Description}: {Words.Amount(check.Value!.Value, check.Unit)}, above the limit of "
                 + $"{Words.Amount(check.Limit!.Value, check.Unit)}. {advice}");
         }
     }
+
+    /// <summary>Puts each condition at its holding current, once what departs from that is masked.</summary>
+    public void KeepHoldingCurrents() => Ensemble = Ensemble with
+    {
+        Conditions = [.. Ensemble.Conditions.Select(condition => condition with { CurrentPa = [condition.CurrentPa[0]] })],
+    };
 
     /// <summary>Leaves out trials with their masks and spikes, and any condition that has none left.</summary>
     public void Drop(IReadOnlyCollection<string> trialIds)

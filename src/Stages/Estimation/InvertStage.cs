@@ -2,6 +2,7 @@ using RecordingPipeline.Analytics;
 using RecordingPipeline.Analytics.Estimation;
 using RecordingPipeline.Analytics.Model;
 using RecordingPipeline.Stages.Cleaning;
+using RecordingPipeline.Stages.Passive;
 using RecordingPipeline.Stages.Pipeline;
 using RecordingPipeline.Stages.Settings;
 
@@ -18,7 +19,7 @@ internal sealed record InvertStage : Stage<InversionResult>
 
     public override string Name => "invert";
 
-    public override IReadOnlyList<Dependency> Reads => [Dependency.IfRan<CleanResult>()];
+    public override IReadOnlyList<Dependency> Reads => [Dependency.IfRan<CleanResult>(), Dependency.IfRan<MembraneResult>()];
 
     [Setting("method",
         "midpoint is unbiased under recording noise. paper is the forward difference of Brigham and Destexhe (2015).")]
@@ -43,12 +44,14 @@ internal sealed record InvertStage : Stage<InversionResult>
 
         if (synapses.Count == 2 && Method == InversionMethod.Paper)
         {
-            log.Warn(
+            log.Note(
                 "inversion_method_unused",
                 "The paper's inversion is for one synapse type, so the two were separated by regression across currents.");
         }
 
-        var recovery = InputRecovery.Invert(input.Ensemble, input.Stride, input.Neuron, Method, cancellation);
+        // The paper's method is that of a single compartment.
+        var soma = Method == InversionMethod.Paper ? null : input.Find<MembraneResult>()?.Impedance;
+        var recovery = InputRecovery.Invert(input.Ensemble, input.Stride, input.Neuron, Method, cancellation, soma);
         if (synapses.Count == 1 && InversionLimits.ShareNearReversal(recovery, MostLeftOut) is > MostLeftOut and var share)
         {
             log.Warn(

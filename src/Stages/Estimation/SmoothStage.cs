@@ -30,7 +30,7 @@ internal sealed record SmoothStage : Stage<SmoothingResult>
         SmoothedConductance first = recovery.Smoothed[0];
         if (first.BandwidthMs > BandwidthMs)
         {
-            log.Warn(
+            log.Note(
                 "bandwidth_raised",
                 $"The bandwidth was raised to {Words.Ms(first.BandwidthMs)}, the narrowest that this recording allows.");
         }

@@ -1,219 +1,145 @@
-using RecordingPipeline.Analytics;
-using RecordingPipeline.Analytics.Cleaning;
-using RecordingPipeline.Analytics.Model;
+using RecordingPipeline.Analytics.Passive;
 using RecordingPipeline.Analytics.Traces;
 using RecordingPipeline.Ingest;
 using RecordingPipeline.Stages.Assembling;
 using RecordingPipeline.Stages.Pipeline;
 using RecordingPipeline.Stages.Results;
-using RecordingPipeline.Stages.Settings;
 
 namespace RecordingPipeline.Stages.Passive;
 
-/// <summary>What current steps showed of the membrane.</summary>
-/// <param name="Steps">Null if there were none to use, or nothing was left to measure.</param>
-internal sealed record MembraneResult(PassiveProperties? Steps);
+/// <summary>What injected current showed of the membrane.</summary>
+/// <param name="Measured">Null if there was nothing good enough to use, or nothing left to measure.</param>
+/// <param name="Source">The name of the file that it comes from, or "this recording".</param>
+/// <param name="Impedance">Of the soma. Null unless it gave the model both its time constant and its leak.</param>
+/// <param name="IsBridgeCorrected">Whether the drop across the bridge error has been taken off the traces.</param>
+internal sealed record MembraneResult(PassiveMeasurement? Measured, string Source, Impedance? Impedance, bool IsBridgeCorrected)
+{
+    public const string BridgeErrorKey = "membrane.bridge_error";
 
-/// <summary>Measures, from current steps, whichever membrane parameters the user did not give. It always runs first.</summary>
-/// <param name="Recording">All of it, since the steps are often in other sweeps or at other times than those analysed.</param>
+    public const string Megaohms = "MOhm";
+
+    /// <summary>Null unless the sweeps are held at several steady currents.</summary>
+    public HoldingLine? HoldingLine { get; init; }
+}
+
+/// <summary>
+/// Measures whichever membrane parameters the user did not give, and corrects the traces for the bridge. It runs first.
+/// </summary>
+/// <param name="Recording">
+/// The whole of it, since the steps are often in other sweeps or at other times than those analysed.
+/// </param>
 internal sealed record MembraneStage(Recording Recording) : Stage<MembraneResult>
 {
-    private const double LargestJump = 0.15;
+    /// <summary>A smaller share of the input resistance is within the error of most measurements of it.</summary>
+    private const double NotableBridgeShare = 0.15;
+
+    /// <summary>With more, one compartment is a poor stand-in, and the theory has no other.</summary>
     private const double LargestSag = 0.25;
-    private const double WidestInterval = 0.3;
-    private const string NoSteps = "it states no square step of current that lasts 10 ms or more";
 
     private static readonly string[] Keys =
         [ParameterKey.TimeConstant, ParameterKey.LeakConductance, ParameterKey.RestingPotential];
 
     public override string Name => "membrane";
 
+    public override IReadOnlyList<Dependency> Reads => [Dependency.Required<AssemblyResult>()];
+
     public override Outcome<MembraneResult> Run(StageInput input, CancellationToken cancellation)
     {
         var log = new StageLog();
+        AssemblyResult assembly = input.Get<AssemblyResult>();
         string? path = input.Request.Model.Membrane.MeasureFrom;
-        IReadOnlyList<string> notes = [];
-        PassiveProperties? measured = null;
-        if (Array.Exists(Keys, key => input.Parameters[key].Origin == Origin.Assumed))
+        string name = Path.GetFileName(path) ?? "this recording";
+        StepSource source = !Array.Exists(Keys, key => input.Parameters[key].Origin == Origin.Assumed) ? new(null, null)
+            : path is null ? StepSource.FromOwnSweeps(Recording, input)
+            : StepSource.FromFile(path, Recording.Source, input.Request.Input);
+        cancellation.ThrowIfCancellationRequested();
+
+        var values = new MembraneValues(input, log);
+        if (source.Measured is { } measured)
         {
-            (measured, notes) = path is null ? (FromOwnSteps(input, log), []) : FromFile(path, input.Request.Input);
+            values.Adopt(measured, name, isOwn: path is null);
+            DescribeDoubts(measured, values, log);
+        }
+        else
+        {
+            DescribeObstacle(source.Obstacle, name, matters: path is not null || assembly.TestPulse is null, log);
+            if (assembly.HoldingLine is { } line)
+            {
+                values.Adopt(line);
+            }
         }
 
-        string source = Path.GetFileName(path) ?? "this recording";
-        ModelRevision? revision = measured is null
-            ? Assumptions.RestFromBaseline(input.Ensemble, input.Model)
-            : Adopt(input, source, measured, log);
-        notes.ToList().ForEach(note => log.Step($"{source}: {note}"));
-        return log.Done(new MembraneResult(measured)) with { Revision = revision };
+        source.Notes.ToList().ForEach(note => log.Step($"{name}: {note}"));
+        bool isCorrected = values.BridgeMOhm != 0 && CorrectBridge(input, values.BridgeMOhm, log);
+        var result = new MembraneResult(source.Measured, name, values.Impedance, isCorrected);
+        return log.Done(result with { HoldingLine = assembly.HoldingLine }) with { Revision = values.Revision() };
     }
 
-    private (PassiveProperties? Measured, IReadOnlyList<string> Notes) FromFile(string path, InputSettings settings)
+    private static bool CorrectBridge(StageInput input, double bridgeMOhm, StageLog log)
     {
-        Recording other = ReadOther(path, Recording.Source, settings);
-        EnsembleAssembler.Correct(other, settings.JunctionPotentialMv);
-        (PassiveProperties? measured, string? obstacle) = Measure(other.Sweeps, other.SampleRateHz);
-        return measured is not null ? (measured, other.Notes) : throw new AnalysisException(
-            $"The membrane cannot be measured from {path}: {obstacle ?? NoSteps}.",
-            "Name a recording of small hyperpolarising steps in membrane.measure_from, or give the membrane's values instead.");
-    }
-
-    private PassiveProperties? FromOwnSteps(StageInput input, StageLog log)
-    {
-        AnalysisRequest request = input.Request;
-        if (request.Input.CurrentPa is not null)
+        Condition[] injected = [.. input.Ensemble.Conditions.Where(condition => condition.CurrentPa is not [0])];
+        float paddingMv = 0f - (float)input.Request.Input.JunctionPotentialMv;
+        foreach (Condition condition in injected)
         {
-            return null;
+            Bridge.Subtract(condition, bridgeMOhm, paddingMv);
         }
 
-        IEnumerable<Sweep> sweeps = InjectedCurrent.FillIn(
-            Recording.Sweeps.ExceptBy(request.Input.ExcludeSweeps, sweep => sweep.Id),
-            request.Model.Current is null ? null : input.Neuron.CurrentPa,
-            SweepCutter.GridOf(Recording.Sweeps, input.Ensemble.Samples.StepMs, null));
-        (PassiveProperties? measured, string? obstacle) = Measure(sweeps, Recording.SampleRateHz);
+        if (injected.Length > 0)
+        {
+            log.Step($"The drop of the injected current across a bridge error of {Ohms(bridgeMOhm)} was subtracted from Vm.");
+        }
+
+        return injected.Length > 0;
+    }
+
+    /// <summary>A test pulse is often too small to measure by, and nothing else rests on it.</summary>
+    private static void DescribeObstacle(string? obstacle, string name, bool matters, StageLog log)
+    {
         if (obstacle is not null)
         {
-            log.Warn(
-                "membrane_not_measured",
-                $"The membrane could not be measured from the current steps in this recording: {obstacle}.");
+            Action<string, string> say = matters ? log.Warn : log.Note;
+            say("membrane_not_measured", $"The membrane could not be measured from the current in {name}: {obstacle}.");
         }
-
-        return measured is null ? null : WithOwnBaselines(measured, input.Ensemble, [.. sweeps]);
     }
 
-    /// <summary>
-    /// Rest wanders from sweep to sweep, so it is read from the analysed sweeps where they share the steps' protocol and timing.
-    /// </summary>
-    private static PassiveProperties WithOwnBaselines(PassiveProperties measured, Ensemble ensemble, List<Sweep> sweeps)
+    private static void DescribeDoubts(PassiveMeasurement measured, MembraneValues values, StageLog log)
     {
-        HashSet<string> analysed = [.. ensemble.Trials.Select(trial => trial.Id)];
-        Sweep stepped = sweeps.First(sweep => sweep.Id == measured.Used[0].SweepId);
-        Holding[] own =
-        [
-            .. sweeps
-                .Where(sweep => analysed.Contains(sweep.Id) && sweep.CurrentPa is not null
-                    && sweep.Protocol == stepped.Protocol && sweep.VoltageMv.Length == stepped.VoltageMv.Length)
-                .Select(sweep =>
-                    Holding.Cut(
-                        sweep.VoltageMv, sweep.CurrentPa!, measured.Used[0].Before.Span, ensemble.Samples.StepMs))
-                .Where(before => HoldingMatch.IsLikeThoseOf(measured, before)),
-        ];
-        return own.Length > 0 ? measured with { Baselines = own } : measured;
-    }
-
-    /// <summary>Both are null if there are no steps.</summary>
-    private static (PassiveProperties? Measured, string? Obstacle) Measure(IEnumerable<Sweep> sweeps, double sampleRateHz)
-    {
-        double stepMs = 1000 / sampleRateHz;
-        StepResponse?[] responses =
-        [
-            .. from repeats in SweepGroup.ByCurrent(sweeps.Where(sweep => sweep.CurrentPa is { Length: > 1 }), stepMs)
-               from spans in StepResponse.StepsIn(repeats.CurrentPa, stepMs)
-               from sweep in repeats.Sweeps
-               select StepResponse.Cut(sweep.Id, sweep.VoltageMv, repeats.CurrentPa, spans.Lead, spans.Step, stepMs),
-        ];
-        StepResponse[] usable = [.. responses.OfType<StepResponse>()];
-        return responses.Length == 0 ? (null, null)
-            : usable.Length == 0 ? (null, "every response holds spikes or gaps, or rises by more than 30 mV")
-            : PassiveProperties.Measure(usable) is { } measured ? (measured, null)
-            : (null, "the responses are too noisy, too short or too far from an exponential");
-    }
-
-    /// <summary>A file of the same kind is read like the input, but a rate that it states is never overridden.</summary>
-    private static Recording ReadOther(string path, string inputPath, InputSettings input)
-    {
-        ReadOptions same = input.ToReadOptions() with { Trials = new TrialOptions() };
-        bool sameKind = Path.GetExtension(path).Equals(Path.GetExtension(inputPath), StringComparison.OrdinalIgnoreCase);
-        ReadOptions[] attempts = sameKind ? [same with { SampleRateHz = null, TimeUnit = null }, new(), same] : [new(), same];
-        RecordingException? first = null;
-        foreach (ReadOptions options in attempts)
+        ImpedanceFit fit = measured.Fit;
+        if (Math.Abs(fit.BridgeErrorMOhm.Value) > Math.Max(
+            NotableBridgeShare * fit.InputResistanceMOhm.Value, fit.BridgeErrorMOhm.Margin))
         {
-            try
+            string found = $"The responses to current jump by {Ohms(fit.BridgeErrorMOhm.Value)}, as with an unbalanced bridge.";
+            if (values.BridgeMOhm == 0)
             {
-                return RecordingReader.Read(path, options);
+                log.Warn("unbalanced_bridge", $"{found} Vm was NOT CORRECTED for it, since a given leak may include it.");
             }
-            catch (RecordingException refusal)
+            else
             {
-                first ??= refusal;
+                log.Note("unbalanced_bridge", $"{found} The leak and Vm are given without it.");
             }
         }
 
-        throw new AnalysisException($"The file in membrane.measure_from, {path}, cannot be read. {first!.Cause}", first.Remedy);
-    }
-
-    private static ModelRevision Adopt(StageInput input, string source, PassiveProperties measured, StageLog log)
-    {
-        string steps = $"{Words.List(measured.Used.Select(response => response.StepPa).Order().Select(Words.Pa).Distinct())} "
-            + $"in {Words.Sweeps(measured.Used.Select(response => response.SweepId).Distinct())} of {source}";
-        List<string> taken = [];
-        var revision = new ModelRevision();
-        double Take(string key, string name, Measurement measurement)
+        if (fit.Impedance.Sag > LargestSag)
         {
-            Parameter parameter = input.Parameters[key];
-            if (parameter.Origin == Origin.Assumed)
-            {
-                double? margin = double.IsFinite(measurement.Margin) ? measurement.Margin : null;
-                revision.Parameters[key] = parameter = new Parameter(measurement.Value, parameter.Unit, Origin.Measured)
-                {
-                    Low = key == ParameterKey.RestingPotential || margin is null
-                        ? measurement.Value - margin
-                        : Math.Max(0, measurement.Value - margin.Value),
-                    High = measurement.Value + margin,
-                    Note = key == ParameterKey.RestingPotential
-                        ? $"From the baseline before the current steps of {source}."
-                        : $"From steps of {steps}.",
-                };
-                taken.Add($"the {name} ({Words.Amount(parameter.Value, parameter.Unit)})");
-            }
-
-            return parameter.Value;
-        }
-
-        (Measurement timeConstant, Measurement leak) = measured.Constants();
-        double timeConstantMs = Take(ParameterKey.TimeConstant, "time constant", timeConstant);
-        double leakNs = Take(ParameterKey.LeakConductance, "leak conductance", leak);
-        double restMv = Take(
-            ParameterKey.RestingPotential, "resting potential", measured.RestingPotentialMv(leakNs, input.Neuron.Synapses));
-        log.Step(
-            $"Current steps of {steps} gave {Words.List(taken)}. The input resistance at the end of the step was "
-            + $"{Words.Amount(1000 * measured.Curve.Resistance, "megaohms")}.");
-        WarnOfDoubts(log, measured, timeConstant, leak);
-        return revision with { Neuron = input.Neuron with { Membrane = new Membrane(timeConstantMs, restMv, leakNs) } };
-    }
-
-    private static void WarnOfDoubts(StageLog log, PassiveProperties measured, params Measurement[] constants)
-    {
-        if (measured.Curve.Jump > LargestJump)
-        {
-            log.Warn(
-                "unbalanced_bridge",
-                $"{Words.Percent(measured.Curve.Jump)} of the response to a current step is there at once, as with an "
-                + "unbalanced bridge. The measured input resistance includes it.");
-        }
-
-        if (Math.Abs(measured.Curve.Sag) > LargestSag)
-        {
-            log.Warn(
+            log.Note(
                 "membrane_not_passive",
-                $"The response to a current step {(measured.Curve.Sag > 0 ? "sags" : "creeps on")} by "
-                + $"{Words.Percent(Math.Abs(measured.Curve.Sag))}, so the membrane is not passive and its measured values "
-                + "are approximate.");
+                $"The response to a current step sags by {Words.Percent(fit.Impedance.Sag)}. The inversion allows for that, but "
+                + "the predicted cumulants are those of a passive membrane.");
         }
 
-        if (measured.FluctuationMv > HoldingMatch.QuietMv)
+        if (measured.FluctuationMv > PassiveMeasurement.QuietMv && !values.AllowsForInput)
         {
             log.Warn(
                 "input_during_steps",
-                $"Vm fluctuates by {Words.Mv(measured.FluctuationMv)} (SD) before the current steps. If "
-                + "that is synaptic input, the measured membrane includes its mean conductance, and the estimated "
-                + "input is too low.");
+                $"Vm fluctuates by {Words.Mv(measured.FluctuationMv)} (SD) before the current steps. If that is synaptic input, "
+                + "the measured membrane includes its mean conductance, and the estimated input is too low.");
         }
 
-        if (Array.Exists(constants, constant => constant.Margin > WidestInterval * constant.Value))
+        if (!measured.HasTimeConstant)
         {
-            log.Warn(
-                "membrane_uncertain",
-                "The responses to the current steps differ so much that the measured membrane is uncertain by more than "
-                + $"{Words.Percent(WidestInterval)}.");
+            log.Note("membrane_uncertain", "The responses to current give the time constant too poorly to use it.");
         }
     }
+
+    private static string Ohms(double valueMOhm) => Words.Amount(valueMOhm, "megaohms");
 }

@@ -125,12 +125,13 @@ public sealed class CorrectionTests
     [InlineData("level")]
     [InlineData("restless")]
     [InlineData("no response")]
-    public void An_outlying_sweep_is_named_and_left_out_on_request(string fault)
+    public void An_outlying_sweep_is_named_and_left_out_unless_only_its_response_differs(string fault)
     {
         float[][] traces = Simulate(10, 600, new Rig { NoiseMv = 0.1 }, Waveform.Step(5, 1500, 200, 400));
         traces[3] = fault == "no response" ? Quiet(1, 600)[0] : traces[3];
         traces[3].Add(time => fault == "level" ? 8 : fault == "restless" ? 8 * Math.Sin(time / 15) : 0);
-        Analysis reported = Analyse(traces, new CleanStage());
+        Assert.Equal(fault == "no response" ? 10 : 9, Analyse(traces, new CleanStage()).Ensemble.TrialCount);
+        Analysis reported = Analyse(traces, new CleanStage { ExcludeOutliers = false });
         Assert.Equal((10, "Kept: sweep 3."), (reported.Ensemble.TrialCount, reported.Check("outlier").Note));
         Assert.Equal(reported.TrialIds().Except(["3"]), Analyse(traces, new CleanStage { ExcludeOutliers = true }).TrialIds());
     }

@@ -60,7 +60,7 @@ public sealed class MembraneTests
     }
 
     [Fact]
-    public void An_unbalanced_bridge_is_reported_and_does_not_shorten_the_time_constant()
+    public void An_unbalanced_bridge_is_measured_and_taken_out_of_the_leak_and_the_traces()
     {
         Recording recording = Steps([-50, -50], Bench.Membrane);
         foreach (Sweep sweep in recording.Sweeps)
@@ -70,7 +70,9 @@ public sealed class MembraneTests
 
         Analysis analysis = Analyse(recording, model: Unknown);
         Assert.Equal(20, analysis.Neuron.Membrane.TimeConstantMs, 0.6);
-        analysis.AssertWarns("unbalanced bridge");
+        Assert.Equal(10, analysis.Neuron.Membrane.LeakConductanceNs, 0.1);
+        Assert.Equal(30, analysis.Parameters["membrane.bridge_error"].Value, 1.0);
+        Assert.Equal(-65, analysis.Ensemble.Trials.First().VoltageMv[3500..4000].Average(), 0.1);
     }
 
     [Fact]
@@ -78,7 +80,7 @@ public sealed class MembraneTests
     {
         Analysis analysis = Analyse(Steps([-50, -50], Bench.Membrane with { TimeConstantMs = 60 }, lengthMs: 30), model: Unknown);
         Assert.Equal(Origin.Assumed, analysis.Parameters[ParameterKey.LeakConductance].Origin);
-        analysis.AssertWarns("could not be measured");
+        Assert.Contains(analysis.Diagnostics, said => said.Code == "membrane_not_measured");
     }
 
     [Fact]
