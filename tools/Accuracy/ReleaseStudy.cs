@@ -10,26 +10,36 @@ internal static class ReleaseStudy
 {
     private static readonly EvokedExperiment Depressing = new(new ReleaseModel(8, 0.5, 500));
 
-    public static void Print(int runs)
+    public static void PrintDepressing(int runs) => Print(runs, ("depressing", Depressing));
+
+    public static void PrintFacilitating(int runs) => Print(runs, ("facilitating", new(new ReleaseModel(8, 0.15, 200, 300))));
+
+    public static void PrintHarder(int runs)
+    {
+        Print(
+            runs,
+            ("IPSPs, 1 mV artefact", Depressing.Inhibitory() with { ArtefactMv = 1 }),
+            ("at 100 Hz", Depressing with { StimuliMs = [100, 110, 120, 130, 140, 150, 160, 170, 600] }));
+
+        Table.Start("No connection, 1 mV artefact", "runs", "called connected", "detection limit (mV)");
+        var unconnected = new EvokedExperiment(new ReleaseModel(0, 0.5, 500)) { ArtefactMv = 1 };
+        var tests = Enumerable.Range(0, 4 * runs)
+            .Select(seed => unconnected.Run(seed).Connection.Responses.Connection).ToArray();
+        Table.Row($"{tests.Length}", Share(tests.Select(test => test.IsConnected)),
+            Table.Ratio(tests.Select(test => test.DetectionLimitMv).Median()));
+    }
+
+    private static void Print(int runs, params (string Name, EvokedExperiment Experiment)[] cases)
     {
         Table.Start(
             "Release: median error, and share of intervals that cover", "connection", "runs", "amplitudes (quanta)", "sites",
             "probability", "quantum", "its CV", "recovery", "facilitation", "facilitation kept", "inconsistent");
-        Row("depressing", Depressing, runs);
-        Row("facilitating", new(new ReleaseModel(8, 0.15, 200, 300)), runs);
-        Row("IPSPs, 1 mV artefact", Depressing.Inhibitory() with { ArtefactMv = 1 }, runs / 2);
-        Row("at 100 Hz", Depressing with { StimuliMs = [100, 110, 120, 130, 140, 150, 160, 170, 600] }, runs / 2);
-
-        Table.Start("No connection, 1 mV artefact", "runs", "called connected", "detection limit (mV)");
-        var unconnected = new EvokedExperiment(new ReleaseModel(0, 0.5, 500)) { ArtefactMv = 1 };
-        var tests = Enumerable.Range(0, runs).Select(seed => unconnected.Run(seed).Connection.Responses.Connection).ToArray();
-        Table.Row($"{runs}", Share(tests.Select(test => test.IsConnected)),
-            Table.Ratio(tests.Select(test => test.DetectionLimitMv).Median()));
+        Array.ForEach(cases, each => Row(each.Name, each.Experiment, runs));
     }
 
     private static void Row(string name, EvokedExperiment experiment, int runs)
     {
-        var results = Enumerable.Range(0, runs).AsParallel().AsOrdered().Select(seed =>
+        var results = Enumerable.Range(0, runs).Select(seed =>
         {
             (EvokedSimulation truth, Connection connection) = experiment.Run(seed);
             double error = connection.Responses.ByTrial.SelectMany(trial => trial)

@@ -15,7 +15,7 @@ internal sealed record StimulusArtefact(StimulusWindow Window, double[] Waveform
 internal sealed class ShapeFit(NoiseFilter filter, Marquardt bounds)
 {
     /// <summary>More responses than this add time, but nothing that matters to the shape.</summary>
-    private const int MostResponses = 200;
+    private const int MostResponses = 120;
 
     /// <summary>
     /// The deviance that each free bin of an artefact must gain: twice Akaike's 2, since a window too short for a slight artefact
