@@ -1,11 +1,18 @@
 using RecordingPipeline.Ingest.Arrow;
+using RecordingPipeline.Ingest.AxoGraph;
 using RecordingPipeline.Ingest.Axon;
+using RecordingPipeline.Ingest.Excel;
 using RecordingPipeline.Ingest.Files;
 using RecordingPipeline.Ingest.Hdf5;
+using RecordingPipeline.Ingest.Heka;
+using RecordingPipeline.Ingest.Igor;
 using RecordingPipeline.Ingest.Matlab;
 using RecordingPipeline.Ingest.NumPy;
 using RecordingPipeline.Ingest.Nwb;
+using RecordingPipeline.Ingest.Parquet;
+using RecordingPipeline.Ingest.Spike2;
 using RecordingPipeline.Ingest.Stimfit;
+using RecordingPipeline.Ingest.Strathclyde;
 using RecordingPipeline.Ingest.Text;
 using RecordingPipeline.Ingest.WaveSurfer;
 
@@ -23,7 +30,15 @@ internal static class FormatCatalog
         new WaveSurferFormat(),
         new Hdf5Format(),
         new ArrowFormat(),
+        new ParquetFormat(),
         new NumPyFormat(),
+        new ExcelFormat(),
+        new HekaFormat(),
+        new AxoGraphFormat(),
+        new Spike2Format(),
+        new WinWcpFormat(),
+        new WinEdrFormat(),
+        new IgorFormat(),
         new AtfFormat(),
         new TextFormat(),
     ];
@@ -31,22 +46,20 @@ internal static class FormatCatalog
     public static IRecordingFormat Detect(SourceFile file) =>
         ForeignFormats.Refusal(file) is { } refusal
             ? throw refusal
-            : Formats.FirstOrDefault(format => format.Recognises(file)) ?? throw file.Refuse(
-                "The file is damaged, or in a format that vmpipe does not read.",
-                "Export it as NWB 2, ABF, ATF, HDF5, MATLAB 7.3, Arrow or CSV.");
+            : Formats.FirstOrDefault(format => format.Recognises(file))
+                ?? throw ForeignFormats.Unrecognised(file, ByExtension(file.Path) is not null);
 
     public static bool LooksLikeRecording(string path)
     {
-        string extension = Path.GetExtension(path).ToLowerInvariant();
         if (Path.GetFileName(path).StartsWith("._", StringComparison.Ordinal))
         {
             // macOS leaves one such file of metadata beside each real one on a share.
             return false;
         }
 
-        if (Formats.Any(format => format.Extensions.Contains(extension)))
+        if (ByExtension(path) is { } named)
         {
-            return true;
+            return !named.IsCompanion(path);
         }
 
         try
@@ -56,6 +69,7 @@ internal static class FormatCatalog
                 Formats.FirstOrDefault(format => format.Recognises(file)) switch
                 {
                     TextFormat => TextFormat.LooksLikeTraces(file),
+                    ExcelFormat => ExcelFormat.LooksLikeTraces(file),
                     var format => format is not null,
                 });
         }
@@ -64,4 +78,7 @@ internal static class FormatCatalog
             return false;
         }
     }
+
+    private static IRecordingFormat? ByExtension(string path) =>
+        Formats.FirstOrDefault(format => format.Extensions.Contains(Path.GetExtension(path).ToLowerInvariant()));
 }

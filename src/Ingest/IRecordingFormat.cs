@@ -16,5 +16,8 @@ internal interface IRecordingFormat
 
     bool Recognises(SourceFile file);
 
+    /// <summary>Whether the file is read with another one beside it, so that a folder scan passes it.</summary>
+    bool IsCompanion(string path) => false;
+
     FileContents Open(SourceFile file, ReadOptions options);
 }

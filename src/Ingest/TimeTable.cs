@@ -1,5 +1,6 @@
 using RecordingPipeline.Ingest.Arrow;
 using RecordingPipeline.Ingest.Files;
+using RecordingPipeline.Ingest.Parquet;
 using RecordingPipeline.Ingest.Signals;
 using RecordingPipeline.Ingest.Tables;
 using RecordingPipeline.Ingest.Text;
@@ -29,6 +30,7 @@ internal static class TimeTable
         string layout = $"Give a CSV or Arrow table with a header such as time_s,{example}.";
         Table table = ForeignFormats.Refusal(file) is { } refusal ? throw refusal
             : ArrowFormat.IsArrow(file) ? ArrowFormat.ReadTable(file, keepDoubles: true)
+            : new ParquetFormat().Recognises(file) ? ParquetFormat.ReadTable(file, keepDoubles: true)
             : TextLines.EncodingOf(file) is not null ? TextFormat.ReadTable(file, isTimeTable: true)
             : throw file.Refuse("The file is not a table.", layout);
 

@@ -13,7 +13,8 @@ public sealed class DamageTests : IDisposable
 
     private readonly ScratchFolder folder = new();
 
-    public static TheoryData<string> Files => [.. FormatTests.Files.Select(row => row.Data.Item1)];
+    public static TheoryData<string> Files =>
+        [.. FormatTests.Files.Select(row => row.Data.Item1), "continuous.edr", "records.npy"];
 
     public void Dispose() => folder.Dispose();
 
@@ -24,7 +25,7 @@ public sealed class DamageTests : IDisposable
         int[] lengths = [0, 3, 6, 9, 12, 20, .. Enumerable.Range(1, 32).Select(cut => whole.Length * cut / 33), whole.Length - 1];
         foreach (int length in lengths)
         {
-            Recording? recording = Try(whole[..length], $"{name} cut to {length} bytes");
+            Recording? recording = Try(name, whole[..length], $"{name} cut to {length} bytes");
             if (name is "cell.csv" or "cell.atf")
             {
                 // Text does not state its length. Only the row that was cut may differ.
@@ -33,8 +34,10 @@ public sealed class DamageTests : IDisposable
             }
             else
             {
+                // Igor text that is cut among its last commands has all its samples, and asks for what it has lost.
                 Assert.True(
-                    recording is null or { Warnings: [_, ..], Format: "Arrow stream" },
+                    recording is null or { Warnings: [_, ..], Format: "Arrow stream" }
+                        || (name == "cell.itx" && length > whole.AsSpan().IndexOf("END"u8)),
                     $"{name} was read although cut to {length} bytes");
             }
         }
@@ -64,17 +67,17 @@ public sealed class DamageTests : IDisposable
                 damage.CopyTo(bytes, at);
             }
 
-            refused += Try(bytes, $"{name} with seed {seed}") is null ? 1 : 0;
+            refused += Try(name, bytes, $"{name} with seed {seed}") is null ? 1 : 0;
         }
 
         Assert.InRange(refused, 1, Mutations - 1);
     }
 
-    private Recording? Try(byte[] bytes, string what)
+    private Recording? Try(string name, byte[] bytes, string what)
     {
         string path = folder.Write("damaged", bytes);
         long before = GC.GetAllocatedBytesForCurrentThread();
-        Inspection inspection = RecordingReader.Inspect(path, new ReadOptions());
+        Inspection inspection = RecordingReader.Inspect(path, FormatTests.OptionsFor(name));
         long allocated = GC.GetAllocatedBytesForCurrentThread() - before;
 
         Assert.True(allocated < MostAllocatedBytes, $"{what} allocated {allocated} bytes: {inspection.Refusal}");

@@ -1,3 +1,4 @@
+using System.IO.Compression;
 using System.Text;
 using Apache.Arrow.Ipc;
 using RecordingPipeline.Ingest.Tests.Arrow;
@@ -19,9 +20,25 @@ public sealed class FormatTests : IDisposable
         { "ephysio.phy", "MATLAB 7.3" },
         { "lz4.arrow", "Arrow" }, { "zstd.arrows", "Arrow stream" }, { "lists.arrow", "Arrow" },
         { "stimfit.h5", "Stimfit HDF5" }, { "wavesurfer.h5", "WaveSurfer HDF5" },
+        { "rows.npy", "NumPy" }, { "fortran.npy", "NumPy" }, { "plain.npz", "NumPy" }, { "packed.npz", "NumPy" },
+        { "block.npz", "NumPy" },
+        { "matrix5.mat", "MATLAB 5" }, { "cells5.mat", "MATLAB 5" }, { "structs5.mat", "MATLAB 5" }, { "block5.mat", "MATLAB 5" },
+        { "matrix.ibw", "Igor wave" }, { "waves.pxp", "Igor experiment" }, { "cell.itx", "Igor text" },
+        { "series.dat", "HEKA PatchMaster" }, { "episodes.axgx", "AxoGraph" }, { "pauses.smr", "Spike2" },
+        { "records.wcp", "WinWCP" }, { "pandas.arrow", "Arrow" }, { "one.xlsx", "Excel" },
+        { "pandas.parquet", "Parquet" }, { "polars.parquet", "Parquet" }, { "dates.parquet", "Parquet" },
+        { "durations.parquet", "Parquet" }, { "halves.parquet", "Parquet" }, { "lists.parquet", "Parquet" },
     };
 
     public void Dispose() => folder.Dispose();
+
+    /// <summary>The facts that a file cannot state.</summary>
+    internal static ReadOptions OptionsFor(string name) => name switch
+    {
+        "rows.npy" or "fortran.npy" or "block.npz" => new() { Unit = "mV", SampleRateHz = RateHz },
+        "block5.mat" => new() { Unit = "mV", TimeUnit = "us" },
+        _ => new(),
+    };
 
     /// <summary>The shared traces in the format that the name stands for.</summary>
     internal static byte[] BytesOf(string name)
@@ -40,6 +57,7 @@ public sealed class FormatTests : IDisposable
             "zstd.arrows" => ArrowTests.Wide(isStream: true, CompressionCodecType.Zstd),
             "lists.arrow" => ArrowTests.Lists(),
             "cell.atf" => Encoding.ASCII.GetBytes(Atf()),
+            "cell.itx" => Encoding.ASCII.GetBytes(Itx()),
             "cell.csv" => Encoding.ASCII.GetBytes("# unit: mV\n" + Csv()),
             _ => File.ReadAllBytes(Fixture(name)),
         };
@@ -49,21 +67,48 @@ public sealed class FormatTests : IDisposable
     public void The_same_traces_give_the_same_recording_whatever_the_format_and_the_name(string name, string format)
     {
         string path = folder.Write("recording.dat", BytesOf(name));
-        Recording recording = RecordingReader.Read(path);
+        Recording recording = RecordingReader.Read(path, OptionsFor(name));
 
         AssertSame(recording);
         Assert.Equal(format, recording.Format);
         Assert.Empty(recording.Warnings);
-        Assert.True(RecordingReader.LooksLikeRecording(path));
+
+        // A workbook this small is taken for notes.
+        Assert.Equal(format != "Excel", RecordingReader.LooksLikeRecording(path));
     }
 
     [Theory]
     [InlineData("FEA1\0\0\0\0", "Feather V1", "write_feather")]
     [InlineData("\0\0\0\0\u0001\0\0\0", "MATLAB 4", "save it again")]
+    [InlineData("CEDFILE\"\0", "CED Signal", "Export it from Signal")]
+    [InlineData("\u0080\u0004\u0095", "pickle", "numpy.savez")]
     [InlineData("\u0001\u0002\u0003\u0004\u0005", "a format that vmpipe does not read", "Export")]
     [InlineData("", "empty", "Copy")]
     public void Other_formats_are_refused_with_a_way_to_convert_them(string start, string cause, string remedy) =>
         Assert.Contains(remedy, AssertRefused(folder.Write("old.mat", Encoding.Latin1.GetBytes(start)), cause).Remedy);
+
+    [Fact]
+    public void A_sound_file_in_another_format_is_not_called_damaged()
+    {
+        string archive = folder.PathOf("cells.zip");
+        using (ZipArchive zip = ZipFile.Open(archive, ZipArchiveMode.Create))
+        {
+            zip.CreateEntryFromFile(Fixture("packed.h5"), "packed.h5");
+        }
+
+        (string Path, string Cause)[] files =
+        [
+            (Fixture("symphony.h5"), "Symphony"), (archive, "zip archive"), (Fixture("pickled.npy"), "never unpickles"),
+            (Fixture("deep5.mat"), "nested more than 32"), (folder.Write("cell.smrx", [1, 2, 3]), "64-bit Spike2"),
+            (folder.Write("cell.xyz", [1, 2, 3]), "does not read"),
+        ];
+
+        Assert.All(files, file => Assert.DoesNotContain("damaged", AssertRefused(file.Path, file.Cause).Message));
+    }
+
+    [Fact]
+    public void A_table_may_start_with_the_signature_of_another_format() =>
+        AssertSame(RecordingReader.Read(folder.Write("cell.csv", "PLEXUS CELL 4\n# unit: mV\n" + Csv())));
 
     [Fact]
     public void A_missing_file_and_a_folder_are_refused()

@@ -15,6 +15,7 @@ public sealed class PublicRecordingTests
         ("voltage clamp", "voltage clamp"),
         ("no voltage channel", "no voltage channel"),
         ("current only", "is a current"),
+        ("a current", "is a current"),
         ("no CurrentClampSeries", "no CurrentClampSeries"),
         ("extracellular", "extracellular"),
     ];
@@ -78,11 +79,66 @@ public sealed class PublicRecordingTests
     public void Arrow_columns_are_decoded() =>
         Assert.All(Entries("format_only").Where(entry => SourceFile.Use(PathOf(entry), ArrowFormat.IsArrow)), entry =>
         {
-            Tables.NumberList values = SourceFile.Use(PathOf(entry), file => ArrowFormat.ReadTable(file, keepDoubles: true))
+            Ingest.Tables.NumberList values =
+                SourceFile.Use(PathOf(entry), file => ArrowFormat.ReadTable(file, keepDoubles: true))
                 .Columns.Single(column => column.Name == (string)entry["probe"]!["name"]!).Values;
 
             AssertProbe([.. Enumerable.Range(0, values.Count).Select(row => (float)values[row])], entry["probe"]!);
         });
+
+    [Fact]
+    public void Vm_in_the_formats_of_other_rigs_is_read_to_its_values() => Assert.All(OtherRigs("vm"), entry =>
+    {
+        string[] lacking = [.. entry["not_in_file"]!.AsArray().Select(fact => (string)fact!)];
+        var options = new ReadOptions { Channel = (string)entry["vm_channel"]! is var name && name.Contains('!') ? name : null };
+        var asked = RecordingReader.Inspect(PathOf(entry), options).Refusal?.MissingSettings ?? [];
+        Recording recording = RecordingReader.Read(
+            PathOf(entry), asked.Aggregate(options, (given, fact) => AdviceTests.With(given, fact.Key, fact.Suggestion!)));
+
+        Assert.Equal(lacking, asked.Select(fact => fact.Key));
+        Assert.Equal(1, recording.SampleRateHz / (double)entry["sample_rate_hz"]!, 1e-6);
+        Assert.Equal((int)entry["sweep_count"]!, recording.Sweeps.Count);
+        Assert.Equal((int)entry["samples_per_sweep"]!, recording.Sweeps[0].VoltageMv.Length);
+        AssertValues(recording.Sweeps[0].VoltageMv, entry["first3_mV"]!, entry["mean_mV"]!, entry["sd_mV"]!, 1, 1e-4);
+    });
+
+    [Fact]
+    public void Other_files_of_those_rigs_are_refused_and_not_called_damaged()
+    {
+        Assert.All(OtherRigs("refuse"), entry =>
+            AssertRefused(PathOf(entry), Reasons.First(reason => ((string)entry["refuse"]!).Contains(reason.Expected)).Said));
+        Assert.All(OtherRigs("format_only"), entry => Assert.DoesNotContain("damaged", AssertRefused(PathOf(entry), "").Message));
+    }
+
+    [Fact]
+    public void Their_channels_that_are_not_vm_are_decoded_all_the_same() => Assert.All(
+        OtherRigs("refuse").Concat(OtherRigs("format_only"))
+            .Where(entry => ((string)entry["file"]!).Split('/')[2] is not ("cfs" or "symphony" or "parquet")),
+        entry =>
+        {
+            JsonNode probe = entry["probe"]!;
+            string name = (string)probe["name"]!;
+            var options = new ReadOptions { Channel = name.StartsWith('(') ? "array" : name };
+            float[] values = SourceFile.Use(PathOf(entry), file =>
+                new ChannelChoice(file, FormatCatalog.Detect(file).Open(file, options), options, []).Choose().Read(1)
+                    .Traces[0].Values);
+            double size = (double)probe["sd"]!;
+
+            Assert.Equal((int)probe["count"]!, values.Length);
+            AssertValues(values, probe["first3"]!, probe["mean"]!, probe["sd"]!, 1, 1e-5 * size);
+        });
+
+    [Fact]
+    public void Digital_pulses_are_where_the_stimulator_s_monitor_shows_them()
+    {
+        Sweep rebuilt = Read("abf/File_axon_3.abf").Sweeps[0];
+        Sweep recorded = Read("abf/File_axon_3.abf", new() { StimulusChannel = "stim" }).Sweeps[0];
+
+        // This stimulator fires as each pulse of 1.25 ms ends.
+        Assert.Equal(2, rebuilt.StimulusTimesMs!.Count);
+        Assert.Equal(
+            rebuilt.StimulusTimesMs.Select(timeMs => timeMs + 1.25), recorded.StimulusTimesMs!, (a, b) => Math.Abs(a - b) < 0.2);
+    }
 
     [Fact]
     public void Wavesurfer_counts_become_volts() => AssertValues(
@@ -132,6 +188,20 @@ public sealed class PublicRecordingTests
     {
         JsonNode[] entries = [.. JsonNode.Parse(File.ReadAllText(Prerequisite.PublicRecording("expected.json")))!.AsArray()
             .OfType<JsonNode>().Where(entry => (string)entry["kind"]! == kind)];
+        Assert.NotEmpty(entries);
+        return entries;
+    }
+
+    /// <summary>From a folder beside that of the other recordings.</summary>
+    private static JsonNode[] OtherRigs(string kind)
+    {
+        const string Folder = "../more-recordings/";
+        string list = Prerequisite.PublicRecording(Folder + "expected.json");
+        Assert.SkipUnless(File.Exists(list), "Needs the public recordings of other rigs, in more-recordings beside the others.");
+        JsonNode[] entries =
+            [.. JsonNode.Parse(File.ReadAllText(list))!.AsArray().OfType<JsonNode>()
+                .Where(entry => (string)entry["kind"]! == kind)];
+        Array.ForEach(entries, entry => entry["file"] = Folder + (string)entry["file"]!);
         Assert.NotEmpty(entries);
         return entries;
     }

@@ -18,7 +18,7 @@ internal static class Traces
     public static float[] Step(float level, float holding = 0) =>
         [.. Enumerable.Range(0, Samples).Select(index => index is >= 50 and < 150 ? holding + level : holding)];
 
-    /// <summary>A file that Fixtures/make.py wrote.</summary>
+    /// <summary>A file that one of the scripts in Fixtures wrote.</summary>
     public static string Fixture(string name) => Checkout.PathOf($"tests/Ingest.Tests/Fixtures/{name}");
 
     public static Recording ReadFixture(string name, string? channel = null) =>
@@ -54,6 +54,9 @@ internal static class Traces
         + string.Concat(Enumerable.Range(0, Samples).Select(index => FormattableString.Invariant(row(index)) + "\n"));
 
     public static string Csv() => Table("time_s,a,b,c\n", i => $"{i / RateHz},{Vm[0][i]},{Vm[1][i]},{Vm[2][i]}");
+
+    public static string Itx() => Table("IGOR\nWAVES/D\tv0\tv1\t'v2'\nBEGIN\n", i => $"\t{Vm[0][i]}\t{Vm[1][i]}\t{Vm[2][i]}")
+        + "END\nX SetScale/P x 0,5e-05,\"s\", v0,v1; SetScale/I x, 0, 9.95, \"ms\", 'v2'; SetScale y 0,0,\"mV\", v0,v1,v2";
 
     public static string Atf() => Table(
         "ATF\t1.0\n2\t7\n\"Comment=\"\n\"Signals=\"\t\"Vm\"\t\"Im\"\t\"Vm\"\t\"Im\"\t\"Vm\"\t\"Im\"\n\"Time (ms)\""

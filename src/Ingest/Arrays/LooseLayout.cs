@@ -89,7 +89,7 @@ internal sealed class LooseLayout(SourceFile file, ReadOptions options, ArrayCon
     {
         IDataArray first = members[0].Array;
         bool mayBeMixed = reader.Facts.UnitOf(members[0]) is null && !SignalNames.IsVm(members[0].Path)
-            && !SignalNames.IsCurrent(members[0].Path) && conventions.TimeAxis is null;
+            && !SignalNames.IsCurrent(members[0].Path) && conventions.TimeAxis?.Invoke(members[0]) is null;
         ArraySlice[] slices = ChannelAxis.Slices(first, reader.ScalingOf(members[0]), mayBeMixed);
         return slices.Length > 0 && members.All(series => SliceNames.Fits(series.Array.Shape, first.Shape.Length, slices[^1]))
             ? slices.Select(slice => ChannelOf(

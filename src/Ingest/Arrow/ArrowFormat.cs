@@ -50,6 +50,13 @@ internal sealed class ArrowFormat : IRecordingFormat
         };
     }
 
+    public static Schema ReadSchema(SourceFile file, byte[] message)
+    {
+        new ArrowFraming(file).CheckSchemaMessage(message);
+        using var reader = new ArrowStreamReader(message);
+        return reader.Schema;
+    }
+
     private static bool IsStream(SourceFile file) => file.Head is [0xFF, 0xFF, 0xFF, 0xFF, ..];
 
     /// <summary>A compressed buffer states its own unpacked length, which is allocated before anything is unpacked.</summary>

@@ -9,8 +9,6 @@ namespace RecordingPipeline.Ingest.Arrow;
 /// </summary>
 internal sealed class ArrowFraming(SourceFile file)
 {
-    private const int DeepestNesting = 32;
-
     private long fieldsLeft = file.Length / 8;
 
     public void CheckFile()
@@ -31,6 +29,15 @@ internal sealed class ArrowFraming(SourceFile file)
                 CheckMessage(offset);
             }
         }
+    }
+
+    /// <summary>For a schema message that another format carries.</summary>
+    public void CheckSchemaMessage(byte[] bytes)
+    {
+        int start = bytes is [0xFF, 0xFF, 0xFF, 0xFF, ..] ? 4 : 0, length = BitConverter.ToInt32(bytes, start);
+        var message = FlatTable.Root(bytes[(start + 4)..checked(start + 4 + length)]);
+        message.Count(4, stride: 4);
+        CheckSchema(message.Byte(1) == 1 ? message.Table(2) : throw file.Damaged("its Arrow schema is none"));
     }
 
     /// <returns>Whether the stream ends with its end marker.</returns>
@@ -101,7 +108,7 @@ internal sealed class ArrowFraming(SourceFile file)
         const byte Union = 14;
         foreach (FlatTable field in fields)
         {
-            if (depth > DeepestNesting || --fieldsLeft < 0)
+            if (depth > SizeLimits.Nesting || --fieldsLeft < 0)
             {
                 throw file.Damaged("its Arrow schema leads in a circle");
             }

@@ -65,7 +65,7 @@ internal sealed class ChannelChoice(SourceFile file, FileContents contents, Read
         Channel[] matches = exact.Length > 0
             ? exact
             : [.. contents.Channels.Where(channel => SignalNames.Matches(name, channel.Name))];
-        return contents.Channels.FirstOrDefault(channel => Part is not null && channel.Part == Part
+        return contents.Channels.Concat(contents.Outputs).FirstOrDefault(channel => Part is not null && channel.Part == Part
                 && SignalNames.Matches($"{Part}?{name}", channel.Name))
             ?? (matches.Length == 1 && (exact.Length == 1 || !name.Contains('*')) ? matches[0] : null)
             ?? contents.Lookup?.Invoke(name)
@@ -105,6 +105,7 @@ internal sealed class ChannelChoice(SourceFile file, FileContents contents, Read
 
     private bool IsStimulus(Channel channel) => options.StimulusChannel is { } name
         && (SignalNames.Matches(name, channel.Name) || SignalNames.Matches($"{name}(*)", channel.Name)
+            || SignalNames.Matches($"{channel.Part}?{name}", channel.Name)
             || (int.TryParse(name, out int position) && channel == contents.Channels.ElementAtOrDefault(position)));
 
     /// <summary>

@@ -34,8 +34,10 @@ internal sealed class ProtocolStimuli(IReadOnlyList<Trace> sweeps, List<Note> no
                 notes.Add($"The pulses on {Wording.Quote(output.Name)} were not taken as stimuli: {doubt}. "
                     + "If they are, name that output as the channel under stimuli.");
             }
-            else if (!found.Any(other => other.TimesMs.Zip(timesMs).All(pair => pair.First.SequenceEqual(pair.Second))))
+            else if (!found.Exists(other => IsPartOf(timesMs, other.TimesMs)))
             {
+                // A gate around a train starts with its first pulse, and is no second stimulus.
+                found.RemoveAll(other => IsPartOf(other.TimesMs, timesMs));
                 found.Add((output, timesMs));
             }
         }
@@ -51,6 +53,9 @@ internal sealed class ProtocolStimuli(IReadOnlyList<Trace> sweeps, List<Note> no
 
         return found.Count == 1 ? found[0].TimesMs : null;
     }
+
+    private static bool IsPartOf(double[][] timesMs, double[][] wholeMs) =>
+        timesMs.Zip(wholeMs).All(sweep => !sweep.First.Except(sweep.Second).Any());
 
     private double[][]? BriefPulses(Channel output)
     {

@@ -152,7 +152,7 @@ internal sealed class RecordingBuilder
             doubt = new RecordingException(
                 file.Path,
                 $"Read as {options.Unit ?? channel.Unit}, {name} runs from {levels} mV, "
-                + "an implausible scale for a membrane potential.",
+                + "an implausible scale for a membrane potential: it is not intracellular, or its unit or gain is wrong.",
                 $"{fix}, or take the values as they are {accept}.")
             {
                 MissingSettings = likely is null ? [] : [("unit", likely)],

@@ -39,7 +39,9 @@ internal sealed class SampleClock
                 $"The times in {Wording.Quote(this.times.Name)} go back, stand still or are missing at sample {fault + 1}.",
                 "Mend the times or remove them. If they start again with each sweep, save the sweeps apart or number them.");
         }
-        else if (this.times.Uneven is { AreRounded: true } rounded)
+        else if (this.times.Uneven is { AreRounded: true } rounded
+            && (options.SampleRateHz * msPerUnit * rounded.Step / 1000 is not { } ratio
+                || Agree(1, ratio, 2 * rounded.RelativeError)))
         {
             (RateHz, OpenTiming) = FromEvenTimes(rounded.Step, rounded.RelativeError, rates);
             notes.Add($"The times in {Wording.Quote(this.times.Name)} are rounded, and were taken to be evenly spaced.");

@@ -31,12 +31,14 @@ internal sealed class UnevenTimes
     public UnevenTimes(int count, Func<int, double> timeAt)
     {
         (this.count, this.timeAt) = (count, timeAt);
-        double meanStep = Duration / (count - 1), departure = 0;
+        double meanStep = Duration / (count - 1), departure = 0, shortest = double.PositiveInfinity, longest = 0;
         int repeats = 1, mostRepeats = 1;
         for (int index = 1; index < count && FirstFault is null; index++)
         {
-            FirstFault = timeAt(index) >= timeAt(index - 1) && meanStep > 0 && double.IsFinite(meanStep) ? null : index;
-            repeats = timeAt(index) == timeAt(index - 1) ? repeats + 1 : 1;
+            double step = timeAt(index) - timeAt(index - 1);
+            (shortest, longest) = (Math.Min(shortest, step), Math.Max(longest, step));
+            FirstFault = step >= 0 && meanStep > 0 && double.IsFinite(meanStep) ? null : index;
+            repeats = step == 0 ? repeats + 1 : 1;
             mostRepeats = Math.Max(mostRepeats, repeats);
             departure = Math.Max(departure, Math.Abs(timeAt(index) - Start - (index * meanStep)));
         }
@@ -46,8 +48,12 @@ internal sealed class UnevenTimes
             [.. Enumerable.Range(0, (count - 1) / spacing).Select(k => timeAt((k * spacing) + 1) - timeAt(k * spacing)).Order()];
         double median = steps[steps.Length / 2];
 
-        // Rounding that gives n samples one time moves none of them by more than n + 1 steps.
-        AreRounded = FirstFault is null && departure <= (mostRepeats == 1 ? 1 : mostRepeats + 1) * meanStep;
+        // Rounding that gives n samples one time moves none of them by more than n + 1 steps. Finer rounding makes the steps
+        // differ by one last digit, decimal or binary, which jitter and dropped samples do not.
+        AreRounded = FirstFault is null && (mostRepeats > 1
+            ? departure <= (mostRepeats + 1) * meanStep
+            : departure <= meanStep && longest < 2.01 * shortest
+                && (IsPower(longest - shortest, 10) || IsPower(longest - shortest, 2)));
         Step = AreRounded || !(median > 0) ? meanStep : median;
         RelativeError = AreRounded ? Math.Min(0.02, (mostRepeats + 1.0) / count) : 0.02;
         bool isRegular = steps[steps.Length / 10] > median / 2 && steps[steps.Length * 9 / 10] < 2 * median;
@@ -93,4 +99,7 @@ internal sealed class UnevenTimes
 
         return resampled;
     }
+
+    private static bool IsPower(double number, int radix) =>
+        Math.Log(number, radix) is var exponent && Math.Abs(exponent - Math.Round(exponent)) < 1e-3;
 }

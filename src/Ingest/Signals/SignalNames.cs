@@ -3,7 +3,9 @@ using System.Text.RegularExpressions;
 
 namespace RecordingPipeline.Ingest.Signals;
 
-/// <summary>What the name of a channel, column or dataset says about it. Of a path, only the last part counts.</summary>
+/// <summary>
+/// What the name of a channel, column or dataset says about it. Of a path or a sheet, only the last part counts.
+/// </summary>
 internal static partial class SignalNames
 {
     public static bool IsVm(string name) => VmName().IsMatch(Stem(name));
@@ -84,7 +86,8 @@ internal static partial class SignalNames
 
     private static bool Counts(string name, Match number, Regex word) => word.IsMatch(name.AsSpan(0, number.Index));
 
-    private static string Stem(string name) => (name.StartsWith('/') ? name[(name.LastIndexOf('/') + 1)..] : name).Trim();
+    private static string Stem(string name) =>
+        (name.StartsWith('/') ? name[(name.LastIndexOf('/') + 1)..] : name[(name.LastIndexOf('!') + 1)..]).Trim();
 
     [GeneratedRegex("[0-9]+")]
     private static partial Regex Number();

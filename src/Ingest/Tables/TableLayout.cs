@@ -15,8 +15,13 @@ internal sealed class TableLayout
     private readonly Column[] signals;
     private readonly Lazy<List<RowGroup>> groups;
 
-    private TableLayout(SourceFile file, Table table, ReadOptions options)
+    public TableLayout(SourceFile file, Table table, ReadOptions options)
     {
+        if (table.RowCount == 0)
+        {
+            throw file.Refuse("The table has no rows of numbers.", "Check the export.");
+        }
+
         (this.file, this.table, this.options) = (file, table, options);
         Column[] numeric = [.. table.Columns.Where(column => !column.HasLabels)];
         trial = table.Columns.FirstOrDefault(column => SignalNames.IsTrial(column.Name));
@@ -32,11 +37,6 @@ internal sealed class TableLayout
 
     public static FileContents Open(SourceFile file, string format, Table table, ReadOptions options)
     {
-        if (table.RowCount == 0)
-        {
-            throw file.Refuse("The table has no rows of numbers.", "Check the export.");
-        }
-
         var layout = new TableLayout(file, table, options);
         return new FileContents(format, layout.Channels()) { Lookup = layout.Lookup, Notes = table.Notes };
     }
@@ -75,7 +75,7 @@ internal sealed class TableLayout
 
     private string? UnitOf(Column column) => column.Unit ?? (SignalNames.IsCurrent(column.Name) ? null : table.Facts.Unit);
 
-    private List<Channel> Channels()
+    public List<Channel> Channels()
     {
         Dictionary<string, string> families = SignalNames.Families(signals.Select(column => column.Name));
         List<(string Name, Column[] Columns)> found =
@@ -124,7 +124,11 @@ internal sealed class TableLayout
             && medians.All(median => median / medians[0] is > 0.25 and < 4);
     }
 
-    private Channel? Lookup(string name)
+    /// <summary>A column by its place in a sheet.</summary>
+    public Channel? ColumnAt(int position) =>
+        signals.FirstOrDefault(column => column.Position == position) is { } found ? ChannelOf(found.Name, [found]) : null;
+
+    public Channel? Lookup(string name)
     {
         Column[] found = [.. signals.Where(
             column => SignalNames.Matches(name, column.Name) || SignalNames.Matches($"{name}(*)", column.Name))];

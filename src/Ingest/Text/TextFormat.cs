@@ -54,7 +54,7 @@ internal sealed class TextFormat : IRecordingFormat
         List<string> sample = Sample(lines);
         dialect ??= TextDialect.Detect(sample);
         TextHeader header = TextHeader.Find(sample, dialect) ?? throw file.Refuse(
-            "The file is text, but holds no table of numbers.",
+            "It holds text, but no table of numbers.",
             "Give columns of numbers, separated by commas, semicolons, tabs or spaces.");
         if (isTimeTable && dialect.AmbiguousNumber is { } number)
         {

@@ -26,6 +26,9 @@ internal sealed record TestEpoch(short Shape, float Level, int Duration)
     public int Period { get; init; }
 
     public int Width { get; init; }
+
+    /// <summary>The digital outputs that are high throughout, and those that follow the train.</summary>
+    public (short Steady, short Train) Bits { get; init; }
 }
 
 /// <summary>Writes ABF files. The public recordings show that the offsets are right; these vary what those do not.</summary>
@@ -53,9 +56,13 @@ internal sealed record AbfFile(int Version)
 
     public TestEpoch[] Epochs { get; init; } = [];
 
+    public bool AlternatesBits { get; init; }
+
     public (short Parameter, string Values)? UserList { get; init; }
 
     public (int Parameter, float Value)? Change { get; init; }
+
+    private short HasBits => (short)(Epochs.Any(epoch => epoch.Bits != default) ? 1 : 0);
 
     private int[] Lengths => [.. Inputs[0].Sweeps.Select(sweep => sweep.Length * Inputs.Length)];
 
@@ -153,10 +160,16 @@ internal sealed record AbfFile(int Version)
     private void WriteLongFields(MemoryStream file)
     {
         Put(file, 2296, (short)1, (short)0, Source, (short)0, (short)(KeepsLastLevel ? 1 : 0));
+        Put(file, 1436, HasBits);
+        Put(file, 2688, (short)1);
+        Put(file, 2736, @"C:\Axon\noise.atf");
+        Put(file, 5918, (short)(AlternatesBits ? 1 : 0));
         Put(file, 4898, @"C:\Axon\steps.pro");
         foreach ((int slot, TestEpoch epoch) in Epochs.Index())
         {
             Put(file, 2308 + (2 * slot), epoch.Shape);
+            Put(file, 1588 + (2 * slot), epoch.Bits.Steady);
+            Put(file, 2668 + (2 * slot), epoch.Bits.Train);
             (int, object)[] fields =
             [
                 (2348, epoch.Level), (2428, epoch.LevelStep), (2508, epoch.Duration), (2588, epoch.DurationStep),
@@ -177,14 +190,14 @@ internal sealed record AbfFile(int Version)
     {
         string[] texts =
             [@"C:\Axon\steps.pro", "Cmd 0", OutputUnit, UserList?.Values
-                ?? "", .. Inputs.SelectMany(input => new[] { input.Name, input.Unit })];
+                ?? "", .. Inputs.SelectMany(input => new[] { input.Name, input.Unit }), @"C:\Axon\noise.atf"];
         string strings = "SSCH".PadRight(44, '\0') + string.Join('\0', texts) + '\0';
         Put(file, 0, "ABF2");
         Put(file, 30, (short)(Floats ? 1 : 0));
         Put(file, 72, 1);
         (int Section, int Block, int Bytes, int Count)[] sections =
         [
-            (0, 1, 512, 1), (1, 2, 128, Inputs.Length), (2, 4, 256, 1), (5, 5, 48, Epochs.Length),
+            (0, 1, 512, 1), (1, 2, 128, Inputs.Length), (2, 4, 256, 2), (3, 9, 32, Epochs.Length), (5, 5, 48, Epochs.Length),
             (6, 6, 64, UserList is null ? 0 : 1),
             (9, 7, strings.Length, texts.Length), (10, dataBlock, Floats ? 4 : 2, Lengths.Sum()),
             (13, changeBlock, 12, Change is null ? 0 : 1), (15, synchBlock, 8, HasSynchArray ? Lengths.Length : 0),
@@ -201,10 +214,15 @@ internal sealed record AbfFile(int Version)
             Put(file, at + 74, 5 + (2 * place), 6 + (2 * place));
         }
 
+        Put(file, 512 + 140, HasBits, 0, 0, (short)1);
+        Put(file, 512 + 184, (short)(AlternatesBits ? 1 : 0));
+        Put(file, 2048 + 118, texts.Length);
+        Put(file, 2304, (short)1);
         Put(file, 2048 + 12, Holding, 0f, 0f, 2, 3, 0, 0, (short)1, Source, (short)(KeepsLastLevel ? 1 : 0));
         foreach ((int slot, TestEpoch epoch) in Epochs.Index())
         {
             Put(file, 2560 + (48 * slot), (short)slot, (short)0, epoch.Shape, epoch.Level, epoch.LevelStep);
+            Put(file, 4608 + (32 * slot), (short)slot, epoch.Bits.Steady, epoch.Bits.Train);
             Put(file, 2574 + (48 * slot), epoch.Duration, epoch.DurationStep, epoch.Period, epoch.Width);
         }
 

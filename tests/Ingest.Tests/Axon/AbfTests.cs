@@ -108,6 +108,27 @@ public sealed class AbfTests : IDisposable
         expected,
         Read(new AbfFile(version) { Epochs = [new(shape, 16, 8) { Period = 4, Width = 2 }] }).Sweeps[0].CurrentPa![3..11]));
 
+    [Theory, MemberData(nameof(Versions))]
+    public void A_train_starts_from_the_level_of_the_train_before_it(int version) => Assert.Equal(
+        [100, 0, 0, 0, 150, 50, 100, 100],
+        Read(new AbfFile(
+            version) { Epochs = [new(3, 100, 4) { Period = 4, Width = 1 }, new(7, 150, 4) { Period = 4, Width = 2 }] })
+            .Sweeps[0].CurrentPa![3..11]);
+
+    [Theory, MemberData(nameof(Versions))]
+    public void A_missing_stimulus_file_is_named(int version) =>
+        AssertMentions(Read(new AbfFile(version) { Source = 2 }).Notes, "stimulus file noise.atf");
+
+    [Theory]
+    [InlineData(-10.1f), InlineData(-60), InlineData(0)]
+    public void A_light_monitor_beside_a_clamp_is_not_vm(float offsetMv)
+    {
+        float[][] light = [.. Vm.Select(vm => vm.Select((_, index) => (offsetMv / 1000) + (index == 90 ? 5 : 0)).ToArray())];
+        TestInput[] inputs = [new(0, "IN 0", "mV", Vm) { AmplifierMode = 0 }, Monitor, new(7, "IN 7", "V", light)];
+
+        AssertRefused(Write(new AbfFile(2) { Inputs = inputs, Floats = true }), "'IN 7' (V) is a monitor");
+    }
+
     [Theory]
     [InlineData(1, 22)]
     [InlineData(2, 22)]

@@ -58,6 +58,7 @@ public sealed class Hdf5StorageTests
     [Theory]
     [InlineData("latest.h5", "longer", "can grow along a later axis")]
     [InlineData("latest.h5", "endless", "can grow along a later axis")]
+    [InlineData("logger.h5", "long", "over 131060 chunks")]
     [InlineData("storage.h5", "lzf", "filter lzf")]
     [InlineData("storage.h5", "szip", "filter szip")]
     [InlineData("storage.h5", "skipped", "without their filters")]
@@ -76,9 +77,10 @@ public sealed class Hdf5StorageTests
         Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 20 << 20);
     }
 
-    [Fact]
-    public void Chunks_that_were_never_written_hold_the_fill_value() => Assert.Equal(
-        [.. Vm[1][..100], .. Enumerable.Repeat(float.NaN, 100)], ReadFixture("storage.h5", "unwritten").Sweeps[1].VoltageMv);
+    [Theory]
+    [InlineData("storage.h5", "unwritten"), InlineData("logger.h5", "stopped")]
+    public void Chunks_that_were_never_written_are_missing(string file, string dataset) => Assert.Equal(
+        [.. Vm[1][..100], .. Enumerable.Repeat(float.NaN, 100)], ReadFixture(file, dataset).Sweeps[1].VoltageMv);
 
     [Theory]
     [InlineData("fixed_text"), InlineData("utf8_text")]

@@ -82,5 +82,24 @@ public sealed class NwbTests
     }
 
     [Fact]
+    public void A_template_is_the_stimulus_and_one_that_was_not_read_leaves_the_current_unknown()
+    {
+        IReadOnlyList<Sweep> sweeps = ReadFixture("templates.nwb").Sweeps;
+
+        Assert.Equal([Step(100, holding: -20), null, [-20]], sweeps.Select(sweep => sweep.CurrentPa));
+        Assert.True(sweeps[1].HasUnreadableCommand);
+    }
+
+    [Fact]
+    public void A_column_of_a_series_can_be_chosen() =>
+        Assert.Equal(Vm[1], ReadFixture("clocks.nwb", "probe[:,1]").Sweeps.Single().VoltageMv, (a, b) => Math.Abs(a - b) < 1e-4);
+
+    [Fact]
+    public void Every_listed_channel_can_be_named() => Assert.All(
+        ((string[])["numbered.nwb", "clocks.nwb", "paired.nwb"]).Select(Fixture), path => Assert.All(
+            RecordingReader.Inspect(path, new()).Channels, channel => Assert.DoesNotContain(
+                "No channel is", RecordingReader.Inspect(path, new() { Channel = channel.Name }).Refusal?.Cause ?? "")));
+
+    [Fact]
     public void Version_1_is_refused_with_a_way_to_convert_it() => AssertRefused(Fixture("first.nwb"), "Convert it to NWB 2");
 }
