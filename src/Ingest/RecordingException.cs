@@ -22,4 +22,7 @@ public sealed class RecordingException : Exception
 
     /// <summary>The settings that the file cannot be read without, each with the value that the data suggest, if any.</summary>
     internal IReadOnlyList<(string Key, string? Suggestion)> MissingSettings { get; init; } = [];
+
+    /// <summary>For a file that holds several recordings, as series or sheets, the channel that names each.</summary>
+    internal IReadOnlyList<string> Parts { get; init; } = [];
 }

@@ -17,10 +17,9 @@ public sealed partial class AdviceTests : IDisposable
     public static TheoryData<string> Cases =>
     [
         "no unit or rate", "times in s", "times in ms", "times in us", "interval alone", "rate in kHz", "wrong unit",
-            "wrong gain",
-        "wrong unit of two", "wrong rate", "labelled as a current", "current named", "command", "clamp by mode", "two cells",
-        "two series", "two sheets", "square matrix", "block named", "current without unit", "current of another shape",
-        "variable steps", "plain series", "series of columns", "trials elsewhere",
+        "wrong gain", "wrong unit of two", "wrong rate", "labelled as a current", "current named", "command", "clamp by mode",
+        "two cells", "two series", "two sheets", "square matrix", "block named", "current without unit",
+        "current of another shape", "variable steps", "plain series", "series of columns", "trials elsewhere",
     ];
 
     public void Dispose() => folder.Dispose();

@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Numerics;
 using System.Text.RegularExpressions;
 using RecordingPipeline.Ingest.Files;
 using RecordingPipeline.Ingest.Signals;
@@ -90,7 +91,7 @@ internal sealed partial class AxoGraphFormat : IRecordingFormat
                 trace with { Values = [.. trace.Values.Concat(Enumerable.Repeat(float.NaN, x.Count)).Take(x.Count)] });
 
     private static T[] Read<T>(SourceFile file, AxoGraphColumn column, double factor)
-        where T : struct, System.Numerics.INumberBase<T>
+        where T : struct, INumberBase<T>
     {
         NumberFormat format = column.Format!.Value;
         var values = new T[column.Count];

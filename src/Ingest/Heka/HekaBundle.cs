@@ -37,7 +37,8 @@ internal sealed record HekaTrace(HekaSeries Series, int SweepNumber, BinaryField
         2 => new NumberFormat(NumberKind.Floating, 4),
         3 => new NumberFormat(NumberKind.Floating, 8),
         _ => throw new InvalidDataException("a trace has an unknown type of sample"),
-    } with { IsBigEndian = (Fields.UInt16(64) & LittleEndianFlag) == 0 };
+    } with
+    { IsBigEndian = (Fields.UInt16(64) & LittleEndianFlag) == 0 };
 
     /// <summary>TrZeroData is left out: PatchMaster subtracts it only to draw a trace from zero.</summary>
     public float[] Read(SourceFile file, double factor)

@@ -178,8 +178,8 @@ internal sealed partial class NpyArray(SourceFile file, string name, long length
                 'U' => new ElementType(4 * size, null, new UTF32Encoding(isBigEndian, byteOrderMark: false), null),
                 'S' or 'V' => new ElementType(size, null, Encoding.UTF8, null),
                 _ when size is 1 or 2 or 4 or 8 => new ElementType(
-                    size, new NumberFormat(number, size, isBigEndian), Encoding.UTF8, code.Groups[4].Success
-                        ? code.Groups[4].Value : null),
+                    size, new NumberFormat(number, size, isBigEndian), Encoding.UTF8,
+                    code.Groups[4].Success ? code.Groups[4].Value : null),
                 _ => null,
             };
         }

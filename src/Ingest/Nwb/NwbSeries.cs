@@ -54,7 +54,7 @@ internal sealed class NwbSeries(Hdf5Node group, Hdf5Dataset data)
         return column is { } index ? Data.ReadTraces<float>(0, scaling, new ArraySlice(1, index))[0]
             : Columns > 1 ? throw Group.File.Source.Refuse(
                 $"{Wording.Quote(Name)} has {Columns} channels.",
-                    $"Name one of them {Wording.Setting("channel", $"{Name}[:,0]")}.")
+                $"Name one of them {Wording.Setting("channel", $"{Name}[:,0]")}.")
             : Data.ReadVector<float>(scaling);
     }
 

@@ -90,7 +90,8 @@ internal sealed class ParquetColumn(string name, DataField leaf)
         for (int index = 0, next = 0; index < count; index++)
         {
             _ = IsPresent(raw, index)
-                ? builder.Append(new DateTimeOffset(raw.Values[next++].Ticks, TimeSpan.Zero)) : builder.AppendNull();
+                ? builder.Append(new DateTimeOffset(raw.Values[next++].Ticks, TimeSpan.Zero))
+                : builder.AppendNull();
         }
 
         return builder.Build();
@@ -124,7 +125,8 @@ internal sealed class ParquetColumn(string name, DataField leaf)
 
         var items = new DoubleArray(BufferOf(values), ArrowBuffer.Empty, values.Count, 0, 0);
         return IsList
-            ? new ListArray(Type, starts.Count, BufferOf<int>([.. starts, values.Count]), items, ArrowBuffer.Empty) : items;
+            ? new ListArray(Type, starts.Count, BufferOf<int>([.. starts, values.Count]), items, ArrowBuffer.Empty)
+            : items;
     }
 
     private bool IsPresent(RawColumnData raw, int index) =>

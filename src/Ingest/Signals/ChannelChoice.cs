@@ -192,6 +192,9 @@ internal sealed class ChannelChoice(SourceFile file, FileContents contents, Read
         + (contents.Lookup is null ? "." : ", or take several as sweeps with a pattern such as \"*\"."))
     {
         MissingSettings = [("channel", channels[0].Name)],
+        Parts = channels.DistinctBy(channel => channel.Part).Count() == channels.Length
+            ? [.. channels.Select(channel => channel.Name)]
+            : [],
     };
 
     private RecordingException NoVm(Channel? monitor)

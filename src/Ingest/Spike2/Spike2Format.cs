@@ -104,10 +104,9 @@ internal sealed class Spike2Format : IRecordingFormat
         private ChannelData Waveform(BinaryFields fields, Kind kind, List<Block> blocks, double factor)
         {
             long ticks = version < 6 ? (long)fields.UInt16(138) * header.UInt16(22) : fields.Int32(102); // divide, lChanDvd
-            (NumberFormat format, Scaling scaling) = kind == Kind.Waveform
-                ? (new NumberFormat(NumberKind.Signed, 2, isBigEndian), new Scaling(
-                    fields.Single(124) / 6553.6, fields.Single(128)))
-                : (new NumberFormat(NumberKind.Floating, 4, isBigEndian), Scaling.None);
+            bool isReal = kind == Kind.RealWave;
+            var format = new NumberFormat(isReal ? NumberKind.Floating : NumberKind.Signed, isReal ? 4 : 2, isBigEndian);
+            Scaling scaling = isReal ? Scaling.None : new Scaling(fields.Single(124) / 6553.6, fields.Single(128));
             int[] starts = [.. Enumerable.Range(0, blocks.Count)
                 .Where(index => index == 0 || blocks[index].StartTick - blocks[index - 1].EndTick > ticks)];
             Trace[] traces = [.. starts.Zip(starts.Skip(1).Append(blocks.Count), (first, end) => blocks[first..end])

@@ -109,11 +109,13 @@ public sealed class AbfTests : IDisposable
         Read(new AbfFile(version) { Epochs = [new(shape, 16, 8) { Period = 4, Width = 2 }] }).Sweeps[0].CurrentPa![3..11]));
 
     [Theory, MemberData(nameof(Versions))]
-    public void A_train_starts_from_the_level_of_the_train_before_it(int version) => Assert.Equal(
-        [100, 0, 0, 0, 150, 50, 100, 100],
-        Read(new AbfFile(
-            version) { Epochs = [new(3, 100, 4) { Period = 4, Width = 1 }, new(7, 150, 4) { Period = 4, Width = 2 }] })
-            .Sweeps[0].CurrentPa![3..11]);
+    public void A_train_starts_from_the_level_of_the_train_before_it(int version)
+    {
+        TestEpoch[] trains = [new(3, 100, 4) { Period = 4, Width = 1 }, new(7, 150, 4) { Period = 4, Width = 2 }];
+        float[] current = Read(new AbfFile(version) { Epochs = trains }).Sweeps[0].CurrentPa!;
+
+        Assert.Equal([100, 0, 0, 0, 150, 50, 100, 100], current[3..11]);
+    }
 
     [Theory, MemberData(nameof(Versions))]
     public void A_missing_stimulus_file_is_named(int version) =>

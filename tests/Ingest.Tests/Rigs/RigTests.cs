@@ -63,8 +63,8 @@ public sealed class RigTests : IDisposable
         AssertRefused(Fixture("day.dat"), "could be Vm: '1.2 steps/Vmon' (V), '1.3 rest/Vmon' (V), '1.4 steps/Vmon'");
 
     [Theory]
-    [InlineData("1.3", "1 2 3"), InlineData("rest", "1 2 3"), InlineData("1.2/Vmon", "1 2 3"), InlineData(
-        "1.4 steps/Vmon", "1 2 3")]
+    [InlineData("1.3", "1 2 3"), InlineData("rest", "1 2 3"), InlineData("1.2/Vmon", "1 2 3")]
+    [InlineData("1.4 steps/Vmon", "1 2 3")]
     [InlineData("steps", "1.2.1 1.2.2 1.2.3 1.4.1 1.4.2 1.4.3")]
     [InlineData("1.*", "1.2.1 1.2.2 1.2.3 1.3.1 1.3.2 1.3.3 1.4.1 1.4.2 1.4.3")]
     public void Series_are_chosen_by_number_label_or_pattern(string channel, string ids) =>

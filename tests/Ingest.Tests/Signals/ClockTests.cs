@@ -59,6 +59,15 @@ public sealed class ClockTests : IDisposable
         Assert.Equal(RateHz, recording.SampleRateHz);
     }
 
+    [Fact]
+    public void Jittered_times_are_resampled_at_the_rate_that_is_asked_for()
+    {
+        var random = new Random(1);
+        string path = folder.Write("cell.csv", Table("time_ms,vm_mV\n", i => $"{i + (0.9 * random.NextDouble())},{Vm[0][i]}"));
+
+        Assert.InRange(RecordingReader.Read(path, new() { SampleRateHz = 2000 }).Sweeps[0].VoltageMv.Length, 396, 401);
+    }
+
     [Theory]
     [InlineData(0.02), InlineData(30)]
     public void Pauses_divide_a_trace_into_sweeps(double periodS) => AssertSame(RecordingReader.Read(Episodes(periodS)));

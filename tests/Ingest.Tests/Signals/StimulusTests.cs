@@ -121,9 +121,8 @@ public sealed class StimulusTests : IDisposable
     private static AbfFile Abf(int version, params TestEpoch[] epochs)
     {
         var random = new Random(version);
-        float[] Sweep(int _) => [.. Enumerable.Range(0, 6400).Select(_ => -70 + (random.Next(8) / 16f))];
-        return new AbfFile(
-            version) { Inputs = [new(0, "IN 0", "mV", [.. Enumerable.Range(0, 3).Select(Sweep)])], Epochs = epochs };
+        float[] Sweep() => [.. Enumerable.Range(0, 6400).Select(_ => -70 + (random.Next(8) / 16f))];
+        return new AbfFile(version) { Inputs = [new(0, "IN 0", "mV", [Sweep(), Sweep(), Sweep()])], Epochs = epochs };
     }
 
     private Recording Read(AbfFile file, ReadOptions? options = null) =>

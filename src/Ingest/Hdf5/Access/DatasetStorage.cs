@@ -71,7 +71,7 @@ internal sealed class DatasetStorage(Hdf5Dataset dataset, IH5Dataset native)
         {
             throw file.Refuse(
                 $"{name} has over {MostExtensibleChunks} chunks in an index of HDF5 1.10, which cannot be read reliably.",
-                    Repack);
+                Repack);
         }
 
         CheckLengths(name);

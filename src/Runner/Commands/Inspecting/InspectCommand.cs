@@ -37,7 +37,7 @@ internal sealed class InspectCommand : SyncToolCommand
     protected override ExitStatus Run(ParseResult arguments, Terminal terminal, CancellationToken cancellation)
     {
         string path = arguments.GetRequiredValue(file);
-        Inspection inspection = RecordingReader.Inspect(path, Settings(arguments, path).ToReadOptions());
+        Inspection inspection = RecordingReader.Inspect(path, Settings(arguments, path).ToReadOptionsWithStimuli());
         if (arguments.GetValue(json))
         {
             terminal.Output.WriteLine(InspectionJson.Of(path, inspection));
@@ -53,12 +53,12 @@ internal sealed class InspectCommand : SyncToolCommand
     private static Option<string> TextOption(string name, string helpName, string description) =>
         new(name) { HelpName = helpName, Description = description };
 
-    private ReadSettings Settings(ParseResult arguments, string path)
+    private InputSettings Settings(ParseResult arguments, string path)
     {
-        ReadSettings given = arguments.GetValue(assignments) is [_, ..] words
+        InputSettings given = arguments.GetValue(assignments) is [_, ..] words
             ? CommandLinePipeline.Build([path], words, Environment.CurrentDirectory).Inputs[0].Input
-            : new ReadSettings();
-        ReadSettings settings = given with
+            : new InputSettings();
+        InputSettings settings = given with
         {
             Channel = arguments.GetValue(channel) ?? given.Channel,
             Unit = arguments.GetValue(unit) ?? given.Unit,

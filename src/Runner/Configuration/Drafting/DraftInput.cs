@@ -10,6 +10,9 @@ internal sealed record DraftInput(string Path, string Note)
     /// <summary>How many files it stands for.</summary>
     public int Files { get; init; } = 1;
 
+    /// <summary>The series or sheet, in a file of several.</summary>
+    public string? Channel { get; init; }
+
     /// <summary>The protocol and its sweeps, in a file that mixes several.</summary>
     public (string Name, IReadOnlyList<string> Sweeps)? Protocol { get; init; }
 
@@ -18,6 +21,6 @@ internal sealed record DraftInput(string Path, string Note)
 
     /// <summary>Whether one item could stand for both.</summary>
     public bool IsLike(DraftInput other) =>
-        Protocol is null && other.Protocol is null
+        Protocol is null && other.Protocol is null && Channel is null && other.Channel is null
         && (Runs ? other.Runs : Missing.Count > 0 && Missing.SequenceEqual(other.Missing));
 }

@@ -20,17 +20,7 @@ internal static class FileSurvey
             return [new DraftInput(file.Source, "This folder cannot be listed. Check its permissions.")];
         }
 
-        try
-        {
-            return Of(file.Source, RecordingReader.Read(path), cancellation);
-        }
-        catch (RecordingException refusal)
-        {
-            string note = refusal.MissingSettings.Count > 0
-                ? refusal.Cause
-                : $"{refusal.Cause} {Remedies.ForFile(refusal.Remedy)}";
-            return [new DraftInput(file.Source, note) { Missing = refusal.MissingSettings }];
-        }
+        return Of(file.Source, path, channel: null, cancellation);
     }
 
     /// <summary>One input, or one for each protocol of a recording that mixes them.</summary>
@@ -41,6 +31,27 @@ internal static class FileSurvey
         {
             Protocol = protocols.Count == 1 ? null : (sweeps.Key ?? "unnamed", [.. sweeps.Select(sweep => sweep.Id)]),
         });
+    }
+
+    /// <summary>A file of several series or sheets gives an input for each.</summary>
+    private static List<DraftInput> Of(string source, string path, string? channel, CancellationToken cancellation)
+    {
+        try
+        {
+            return Of(source, RecordingReader.Read(path, new ReadOptions { Channel = channel }), cancellation)
+                .ConvertAll(input => input with { Channel = channel });
+        }
+        catch (RecordingException refusal) when (refusal.Parts.Count > 0 && channel is null)
+        {
+            return [.. refusal.Parts.SelectMany(part => Of(source, path, part, cancellation))];
+        }
+        catch (RecordingException refusal)
+        {
+            string note = refusal.MissingSettings.Count > 0
+                ? refusal.Cause
+                : $"{refusal.Cause} {Remedies.ForFile(refusal.Remedy)}";
+            return [new DraftInput(source, note) { Missing = refusal.MissingSettings, Channel = channel }];
+        }
     }
 
     private static DraftInput TryAnalysing(string source, Recording recording, CancellationToken cancellation)

@@ -30,7 +30,7 @@ internal static class InputSurvey
                 : files);
         }
 
-        return [.. inputs.DistinctBy(input => (input.Path, input.Protocol?.Name))];
+        return [.. inputs.DistinctBy(input => (input.Path, input.Channel, input.Protocol?.Name))];
     }
 
     private static IReadOnlyList<RecordingJob> FilesOf(string path, string baseDirectory)

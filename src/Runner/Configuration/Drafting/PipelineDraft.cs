@@ -65,6 +65,11 @@ internal static class PipelineDraft
     private static string Item(DraftInput input, bool isActive)
     {
         List<string> keys = [$"- path: {YamlText.Scalar(input.Path)}"];
+        if (input.Channel is { } channel)
+        {
+            keys.Add($"  channel: {YamlText.Scalar(channel)}");
+        }
+
         if (input.Protocol is var (name, sweeps))
         {
             keys.Add($"  sweeps: [{string.Join(", ", sweeps.Select(YamlText.Scalar))}]");
