@@ -1,0 +1,110 @@
+using MathNet.Numerics.LinearAlgebra;
+using RecordingPipeline.Analytics.Model;
+using RecordingPipeline.Analytics.Numerics;
+
+namespace RecordingPipeline.Analytics.Repeats;
+
+/// <summary>How Vm at one current changes when all input is scaled by a gain.</summary>
+internal sealed class GainResponse
+{
+    // Exact for polynomials in the gain up to degree 9, and the fourth cumulant is nearly one of degree 4.
+    private const int Nodes = 5;
+
+    private readonly TimeGrid times;
+    private readonly double timeConstantMs;
+    private readonly double[] driveMv;
+    private readonly double[] conductance;
+
+    /// <param name="times">Of the two courses.</param>
+    /// <param name="timeConstantMs">Of the membrane.</param>
+    /// <param name="driveMv">The mean synaptic current over the leak, at gain 1.</param>
+    /// <param name="conductance">The mean synaptic conductance over the leak, at gain 1.</param>
+    public GainResponse(TimeGrid times, double timeConstantMs, double[] driveMv, double[] conductance)
+    {
+        (this.times, this.timeConstantMs) = (times, timeConstantMs);
+        (this.driveMv, this.conductance) = (Curve.BridgeGaps([.. driveMv]), conductance);
+    }
+
+    public GainResponse(TrialDrives drives, ConditionDrives condition)
+        : this(drives.Times, drives.Membrane.TimeConstantMs, condition.MeanMv, drives.TotalConductance)
+    {
+    }
+
+    /// <summary>The mean Vm at a gain less that at gain 1. It obeys tau dx/dt = (gain - 1) drive - (1 + gain Q) x.</summary>
+    public Curve ShiftMv(double gain) => Relax(gain, k => (gain - 1) * driveMv[k]);
+
+    /// <summary>The cumulants of Vm over trials whose gains follow a gamma law of mean 1, by the law of total cumulance.</summary>
+    /// <param name="atGainOne">Orders 1 to at most 4, each with a value for each time.</param>
+    /// <param name="grid">Their times.</param>
+    /// <param name="gainCv">The spread of the gains.</param>
+    public double[][] Mix(IReadOnlyList<double[]> atGainOne, TimeGrid grid, double gainCv)
+    {
+        if (!(gainCv > 0))
+        {
+            return [.. atGainOne];
+        }
+
+        // The n-th cumulant goes as the rate, the n-th power of the driving force and the effective time constant. The last two
+        // both shrink as the response to a steady current does.
+        double[] usual = Relax(1, _ => 1).LinearOn(grid);
+        var nodes = GammaNodes(gainCv)
+            .Select(node => (node.Gain, node.Weight, ShiftMv: ShiftMv(node.Gain).LinearOn(grid), Load: Relax(node.Gain, _ => 1).LinearOn(grid)))
+            .ToArray();
+        double[][] mixed = [.. atGainOne.Select(_ => new double[grid.Count])];
+        for (int t = 0; t < grid.Count; t++)
+        {
+            double meanShiftMv = 0, m2 = 0, m3 = 0, m4 = 0;
+            foreach (var node in nodes)
+            {
+                meanShiftMv += node.Weight * node.ShiftMv[t];
+            }
+
+            foreach (var (gain, weight, shiftMv, load) in nodes)
+            {
+                double Own(int order) =>
+                    order > atGainOne.Count ? 0 : atGainOne[order - 1][t] * gain * Math.Pow(load[t] / usual[t], order + 1);
+                (double d, double k2, double k3) = (shiftMv[t] - meanShiftMv, Own(2), Own(3));
+                m2 += weight * (k2 + d * d);
+                m3 += weight * (k3 + 3 * k2 * d + d * d * d);
+                m4 += weight * (Own(4) + 4 * k3 * d + 3 * k2 * k2 + 6 * k2 * d * d + d * d * d * d);
+            }
+
+            ReadOnlySpan<double> all = [atGainOne[0][t] + meanShiftMv, m2, m3, m4 - 3 * m2 * m2];
+            for (int order = 0; order < mixed.Length; order++)
+            {
+                mixed[order][t] = all[order];
+            }
+        }
+
+        return mixed;
+    }
+
+    /// <summary>Gauss's rule for a gamma law of mean 1, from the recurrence of Laguerre's polynomials (Golub and Welsch).</summary>
+    private static IEnumerable<(double Gain, double Weight)> GammaNodes(double cv)
+    {
+        double scale = cv * cv;
+        var jacobi = Matrix<double>.Build.Dense(Nodes, Nodes, (a, b) =>
+            a == b ? 1 + 2 * a * scale : Math.Abs(a - b) == 1 ? cv * Math.Sqrt(Math.Max(a, b) * (1 + Math.Min(a, b) * scale)) : 0);
+        var solved = jacobi.Evd(Symmetricity.Symmetric);
+        return solved.EigenValues.Select((gain, node) => (gain.Real, Math.Pow(solved.EigenVectors[0, node], 2)));
+    }
+
+    /// <summary>Solves tau dx/dt = source - (1 + gain Q) x by the trapezoid rule, from the steady state of the start.</summary>
+    private Curve Relax(double gain, Func<int, double> source)
+    {
+        // Noise can make the conductance negative, but no membrane is unstable for it.
+        const double LeastLoad = 0.1;
+        int start = Math.Clamp((int)(timeConstantMs / times.StepMs), 1, times.Count);
+        double level = Enumerable.Range(0, start).Average(source) / Math.Max(LeastLoad, 1 + gain * conductance[..start].Average());
+        double step = times.StepMs / timeConstantMs;
+        var levels = new double[times.Count];
+        for (int k = 0; k < levels.Length; k++)
+        {
+            double load = Math.Max(1 + gain * conductance[k], -1 / step);
+            levels[k] = (level + step * source(k) / 2) / (1 + step * load / 2);
+            level = 2 * levels[k] - level;
+        }
+
+        return new Curve(times, levels);
+    }
+}
