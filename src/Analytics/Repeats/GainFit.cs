@@ -1,17 +1,11 @@
 using MathNet.Numerics.Distributions;
 using MathNet.Numerics.LinearAlgebra;
+using RecordingPipeline.Analytics.Estimation;
 using RecordingPipeline.Analytics.Model;
 using RecordingPipeline.Analytics.Numerics;
+using RecordingPipeline.Analytics.Traces;
 
 namespace RecordingPipeline.Analytics.Repeats;
-
-/// <summary>A value with the ends of its 95% interval.</summary>
-internal readonly record struct Estimate(double Value, double Low, double High)
-{
-    public static Estimate Unknown => new(double.NaN, double.NaN, double.NaN);
-
-    public static Estimate About(double value, double halfWidth) => new(value, value - halfWidth, value + halfWidth);
-}
 
 /// <summary>How one trial differs from the mean of its repeats. Both values are shrunk towards it.</summary>
 /// <param name="Gain">The factor on its rates. Its mean at each current is 1.</param>
@@ -28,19 +22,27 @@ internal sealed record TrialEffect(double Gain, double GainError, double OffsetM
 internal sealed record GainFit(
     IReadOnlyList<TrialEffect> Trials, Estimate Cv, double OffsetSdMv, SlowEventArea? EventArea, IReadOnlyList<GainResponse> Responses)
 {
-    /// <summary>So many variances cannot be told apart with fewer repeats.</summary>
-    public const int FewestDegreesOfFreedom = 3;
+    // So many variances cannot be told apart with fewer repeats.
+    private const int FewestDegreesOfFreedom = 3;
 
     // The cost grows as the cube of the number of windows.
     private const int MostWindows = 50;
     private const int FewestWindows = 10;
 
+    // Over a narrower range of Vm, the slope of the synaptic current is mostly noise.
+    private const double LeastRangeMv = 10;
+
+    // It only shares the shot noise between the two types. Their sum does not depend on it.
+    private const double UsualInhibitoryReversalMv = -75;
+
     // Gain is told from offset by the time course alone, which must stand well out of the noise of the mean.
     private const double SteadyLevel = 1e-3;
 
     /// <summary>Null if there are too few repeats or windows, or if the repeats are identical.</summary>
-    public static GainFit? Of(TrialDrives drives, Kernel kernel)
+    public static GainFit? Of(Ensemble traces, NeuronModel neuron)
     {
+        var drives = new TrialDrives(traces, neuron.Membrane, Reversals(traces, neuron));
+        Kernel kernel = neuron.Synapses[0].Kernel;
         int count = drives.Times.Count, wanted = (int)Math.Ceiling(SlowEventArea.WindowMs(kernel) / drives.Times.StepMs - 1e-6);
         if (count < 2 * FewestWindows)
         {
@@ -69,8 +71,17 @@ internal sealed record GainFit(
             [.. windows.SelectMany(own => usable.Contains(own) ? Effects(own, fit) : own.Residuals.Select(_ => Unseen(fit)))],
             isSteady ? Estimate.Unknown : Spread(usable, fit),
             Math.Sqrt(fit.Weights[(int)Variation.Offset]),
-            drives.ReversalsMv.Count == 1 && 2 * length >= wanted && !isSteady ? Area(fit, drives.Membrane) : null,
+            drives.ReversalsMv.Count + neuron.Synapses.Count == 2 && 2 * length >= wanted && !isSteady ? Area(fit, drives.Membrane) : null,
             [.. drives.Conditions.Select(own => new GainResponse(drives, own))]);
+    }
+
+    /// <summary>Several currents show the whole conductance, whatever types the model has. One shows only a net current.</summary>
+    private static double[] Reversals(Ensemble traces, NeuronModel neuron)
+    {
+        double[] own = [.. neuron.Synapses.Select(synapse => synapse.ReversalPotentialMv)];
+        return traces.Conditions.Count < 2 || !(InversionLimits.RangeMv(traces) >= LeastRangeMv) ? [own[0]]
+            : own.Max() - own.Min() >= LeastRangeMv ? [own.Max(), own.Min()]
+            : [0, UsualInhibitoryReversalMv];
     }
 
     private static TrialEffect Unseen(VarianceComponents fit) => new(1, Math.Sqrt(fit.Weights[(int)Variation.Gain]), 0);

@@ -1,7 +1,8 @@
 using RecordingPipeline.Analytics.Cleaning;
 using RecordingPipeline.Analytics.Model;
-using RecordingPipeline.Analytics.Traces;
+using RecordingPipeline.Analytics.Numerics;
 using RecordingPipeline.Analytics.Repeats;
+using RecordingPipeline.Analytics.Traces;
 
 namespace RecordingPipeline.Analytics.States;
 
@@ -43,7 +44,6 @@ internal sealed class StateSample
                 if (sums[Count] > 0)
                 {
                     stays.Add(sums);
-                    DurationMs += sums[Count] * block * stepMs;
                 }
             }
         }
@@ -51,18 +51,19 @@ internal sealed class StateSample
 
     public int StayCount => stays.Count;
 
-    public double DurationMs { get; }
+    /// <summary>Those that show slow fluctuations.</summary>
+    public int LongStayCount => stays.Count(sums => sums[Power] != 0);
 
     public double CurrentPa => Jackknife(sums => sums[Current] / sums[Count]).Value;
 
-    public (double Value, double Error) ConductanceNs => Jackknife(sums => membrane.LeakConductanceNs * sums[Conductance] / sums[Count]);
+    public Estimate ConductanceNs => Interval(sums => membrane.LeakConductanceNs * sums[Conductance] / sums[Count]);
 
-    public (double Value, double Error) MeanMv => Jackknife(sums => membrane.RestingPotentialMv + sums[Voltage] / sums[Count]);
+    public Estimate MeanMv => Interval(sums => membrane.RestingPotentialMv + sums[Voltage] / sums[Count]);
 
     /// <summary>Over all stays together, so differences between them count.</summary>
-    public (double Value, double Error) SdMv => Jackknife(sums => Math.Sqrt(Variance(sums)));
+    public Estimate SdMv => Interval(sums => Math.Sqrt(Variance(sums)));
 
-    public (double Value, double Error) Skewness => Jackknife(sums =>
+    public Estimate Skewness => Interval(sums =>
     {
         double mean = sums[Voltage] / sums[Count];
         return (sums[Cubes] / sums[Count] - 3 * mean * Variance(sums) - mean * mean * mean) / Math.Pow(Variance(sums), 1.5);
@@ -70,7 +71,7 @@ internal sealed class StateSample
 
     /// <summary>From the fluctuations within stays, so differences between them do not count. Null if too few are long.</summary>
     public SlowEventArea? EventArea =>
-        stays.Count(sums => sums[Exposure] > 0) >= FewestStays
+        LongStayCount >= FewestStays
         && Jackknife(sums => membrane.LeakConductanceNs * sums[Power] / sums[Exposure]) is ( > 0 and var area, > 0 and var error)
             ? new SlowEventArea(area, error)
             : null;
@@ -100,6 +101,12 @@ internal sealed class StateSample
         }
 
         return sums;
+    }
+
+    private Estimate Interval(Func<double[], double> statistic)
+    {
+        (double value, double error) = Jackknife(statistic);
+        return Estimate.About(value, Tails.Student95(Math.Max(1, stays.Count - 1)) * error);
     }
 
     private (double Value, double Error) Jackknife(Func<double[], double> statistic)

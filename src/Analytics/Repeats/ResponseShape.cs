@@ -1,0 +1,66 @@
+using RecordingPipeline.Analytics.Model;
+using RecordingPipeline.Analytics.Numerics;
+
+namespace RecordingPipeline.Analytics.Repeats;
+
+/// <summary>A mean time course as a steady level and a response on top of it. Times are from the start of the sweep.</summary>
+/// <param name="Level">Before the onset.</param>
+/// <param name="OnsetMs">The corner of the best fit of a level and then a ramp, up to half of the peak.</param>
+/// <param name="PeakMs">Of the largest departure from the level.</param>
+/// <param name="Peak">That departure. It is negative if the input falls.</param>
+/// <param name="AreaMs">The integral of the departure, from the onset until it has returned or the sweep ends.</param>
+/// <param name="IsClear">Whether it stands out from a steady stretch before it. If not, the rest means nothing.</param>
+internal sealed record ResponseShape(double Level, double OnsetMs, double PeakMs, double Peak, double AreaMs, bool IsClear)
+{
+    /// <summary>A level needs a time constant or so.</summary>
+    public const double ShortestLevelMs = 20;
+
+    // About an EPSC's length: finding the response needs no finer look.
+    private const double SearchReachMs = 5;
+
+    // The largest of a few hundred smoothed values of skewed noise stays below this.
+    private const double LeastPeakSds = 6;
+
+    public static ResponseShape Of(TimeGrid times, double[] values)
+    {
+        int count = values.Length, reach = Math.Max(1, (int)(SearchReachMs / times.StepMs));
+        double[] totals = Curve.RunningTotals(Curve.BridgeGaps([.. values], 2 * reach));
+        double Mean(int first, int end) => (totals[end] - totals[first]) / (end - first);
+        double[] Smooth(int by, double less) =>
+            [.. values.Select((_, k) => Mean(Math.Max(0, k - by), Math.Min(count, k + by + 1)) - less)];
+
+        double[] rough = Smooth(reach, Mean(0, Math.Max(1, count / 10)));
+        double extreme = rough.MaxBy(Math.Abs);
+        int top = Array.IndexOf(rough, extreme), half = Math.Max(0, Array.FindIndex(rough, value => value / extreme >= 0.5));
+        int onset = Corner(totals, Math.Min(count, half + 1 + reach / 2));
+        double level = Mean(0, onset + 1);
+
+        // A window of two thirds of the rise lowers a smooth peak by 2%, about as much as noise raises the highest value.
+        double[] excess = Smooth(Math.Max(0, Math.Min(top - onset, 4 * (half - onset))) / 3, level);
+        int peak = Enumerable.Range(onset, count - onset).MaxBy(k => excess[k] * extreme);
+        int fallen = Math.Max(peak, Array.FindLastIndex(excess, value => value / excess[peak] >= 0.5));
+        int end = Array.FindIndex(excess, fallen, value => value * extreme <= 0) is >= 0 and var back ? back : count;
+        double noise = Math.Sqrt(Cleaning.Robust.Variance(rough[..Math.Max(0, onset - reach)]));
+
+        // The crest of a sinusoid also looks level, but for less time than it then takes to fall halfway.
+        return new ResponseShape(
+            level, times[onset], times[peak], excess[peak], (totals[end] - totals[onset] - level * (end - onset)) * times.StepMs,
+            onset * times.StepMs >= ShortestLevelMs && onset > half - onset && Math.Abs(extreme) > LeastPeakSds * noise);
+    }
+
+    /// <summary>The last index of the level part, for the first so many values, which are given as running totals.</summary>
+    private static int Corner(double[] totals, int count)
+    {
+        (int best, double most, double moment) = (0, 0, 0);
+        for (int corner = count - 2; corner >= 0; corner--)
+        {
+            // The ramp is 1 to n after the corner, and the moment is its product with the values.
+            double n = count - 1 - corner, sum = n * (n + 1) / 2, squares = sum * (2 * n + 1) / 3;
+            moment += totals[count] - totals[corner + 1];
+            double explained = Math.Pow(moment - sum * totals[count] / count, 2) / (squares - sum * sum / count);
+            (best, most) = explained > most ? (corner, explained) : (best, most);
+        }
+
+        return best;
+    }
+}
