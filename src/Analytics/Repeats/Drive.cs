@@ -15,11 +15,13 @@ internal sealed record Drive(double[] VoltageMv, double[] DriveMv)
 
     private const double LeastForceMv2 = Inversion.LeastDrivingForceMv * Inversion.LeastDrivingForceMv;
 
-    public static Drive Of(ReadOnlySpan<float> voltageMv, ReadOnlySpan<float> currentPa, Membrane membrane, int block, double stepMs)
+    public static Drive Of(
+        ReadOnlySpan<float> voltageMv, ReadOnlySpan<float> currentPa, Membrane membrane, int block, double stepMs,
+        double longestBridgedMs = LongestBridgedMs)
     {
         double[] levelsMv = Samples.BlockMeans(voltageMv, block);
         double[]? currentsPa = currentPa.Length == 1 ? null : Samples.BlockMeans(currentPa, block);
-        Bridge(levelsMv, (int)(LongestBridgedMs / (block * stepMs)));
+        Bridge(levelsMv, (int)(longestBridgedMs / (block * stepMs)));
         int count = Math.Max(0, levelsMv.Length - 1);
         var drive = new Drive(new double[count], new double[count]);
         for (int k = 0; k < count; k++)
@@ -35,7 +37,8 @@ internal sealed record Drive(double[] VoltageMv, double[] DriveMv)
 
     /// <summary>The conductance over the leak, if one synapse type gives the drive. It fades to 0 near the reversal.</summary>
     public double[] Conductance(double reversalMv) =>
-        [.. DriveMv.Zip(VoltageMv, (drive, mv) => drive * (reversalMv - mv) / Math.Max(Math.Pow(reversalMv - mv, 2), LeastForceMv2))];
+        [.. DriveMv.Zip(
+            VoltageMv, (drive, mv) => drive * (reversalMv - mv) / Math.Max(Math.Pow(reversalMv - mv, 2), LeastForceMv2))];
 
     private static void Bridge(double[] values, int longest)
     {

@@ -15,12 +15,13 @@ internal sealed record TrialEffect(double Gain, double GainError, double OffsetM
 
 /// <summary>Each trial's gain and offset as random effects, beside shot noise and ongoing activity.</summary>
 /// <param name="Trials">In the order of the ensemble's trials.</param>
-/// <param name="Cv">The spread of gain, net of the other variations. Unknown if the input is steady, and then gains are 1.</param>
+/// <param name="Cv">The spread of gain, net of the other variations. Unknown if the input is steady; gains are then 1.</param>
 /// <param name="OffsetSdMv">The spread of offsets, likewise.</param>
 /// <param name="EventArea">Null with two synapse types, or with too short a sweep.</param>
 /// <param name="Responses">For each current.</param>
 internal sealed record GainFit(
-    IReadOnlyList<TrialEffect> Trials, Estimate Cv, double OffsetSdMv, SlowEventArea? EventArea, IReadOnlyList<GainResponse> Responses)
+    IReadOnlyList<TrialEffect> Trials, Estimate Cv, double OffsetSdMv, SlowEventArea? EventArea,
+    IReadOnlyList<GainResponse> Responses)
 {
     // So many variances cannot be told apart with fewer repeats.
     private const int FewestDegreesOfFreedom = 3;
@@ -51,7 +52,8 @@ internal sealed record GainFit(
 
         int length = Math.Min(Math.Max(wanted, (count - 1) / MostWindows + 1), count / (2 * FewestWindows));
         TrialWindows[] windows = [.. drives.Conditions.Select((_, c) => new TrialWindows(drives, c, length))];
-        TrialWindows[] usable = [.. windows.Where(own => own.MeanMv.Count >= FewestWindows && own.WholeTrials().Residuals.Count > 1)];
+        TrialWindows[] usable =
+            [.. windows.Where(own => own.MeanMv.Count >= FewestWindows && own.WholeTrials().Residuals.Count > 1)];
         ResidualGroup[] groups = Array.ConvertAll(usable, own => own.WholeTrials());
         if (groups.Sum(group => group.DegreesOfFreedom) < FewestDegreesOfFreedom
             || groups.All(group => group.Residuals.All(residual => residual.InfinityNorm() < 1e-6)))
@@ -67,15 +69,16 @@ internal sealed record GainFit(
             fit = new VarianceComponents(groups);
         }
 
+        bool hasArea = drives.ReversalsMv.Count == 1 && neuron.Synapses.Count == 1 && 2 * length >= wanted && !isSteady;
         return new GainFit(
             [.. windows.SelectMany(own => usable.Contains(own) ? Effects(own, fit) : own.Residuals.Select(_ => Unseen(fit)))],
             isSteady ? Estimate.Unknown : Spread(usable, fit),
             Math.Sqrt(fit.Weights[(int)Variation.Offset]),
-            drives.ReversalsMv.Count + neuron.Synapses.Count == 2 && 2 * length >= wanted && !isSteady ? Area(fit, drives.Membrane) : null,
+            hasArea ? Area(fit, drives.Membrane) : null,
             [.. drives.Conditions.Select(own => new GainResponse(drives, own))]);
     }
 
-    /// <summary>Several currents show the whole conductance, whatever types the model has. One shows only a net current.</summary>
+    /// <summary>Several currents show the whole conductance, whatever the model has. One shows only a net current.</summary>
     private static double[] Reversals(Ensemble traces, NeuronModel neuron)
     {
         double[] own = [.. neuron.Synapses.Select(synapse => synapse.ReversalPotentialMv)];
@@ -114,9 +117,10 @@ internal sealed record GainFit(
         TrialEffect Predict(Vector<double> residual)
         {
             // A missing window is cut loose from the others, and then counts for nothing.
-            Vector<double> Present(Vector<double> values) => values.MapIndexed((w, value) => double.IsNaN(residual[w]) ? 0 : value);
-            var factors = !residual.Exists(double.IsNaN) ? whole
-                : covariance.MapIndexed((a, b, value) => a != b && double.IsNaN(residual[a] + residual[b]) ? 0 : value).Cholesky();
+            Vector<double> Present(Vector<double> values) =>
+                values.MapIndexed((w, value) => double.IsNaN(residual[w]) ? 0 : value);
+            double Loose(int a, int b, double value) => a != b && double.IsNaN(residual[a] + residual[b]) ? 0 : value;
+            var factors = residual.Exists(double.IsNaN) ? covariance.MapIndexed(Loose).Cholesky() : whole;
             Vector<double> weighted = factors.Solve(Present(residual)), meanMv = Present(own.MeanMv);
             double explained = gainVariance * (meanMv * factors.Solve(meanMv));
             return new TrialEffect(

@@ -33,7 +33,9 @@ internal sealed class GainResponse
     /// <summary>The mean Vm at a gain less that at gain 1. It obeys tau dx/dt = (gain - 1) drive - (1 + gain Q) x.</summary>
     public Curve ShiftMv(double gain) => Relax(gain, k => (gain - 1) * driveMv[k]);
 
-    /// <summary>The cumulants of Vm over trials whose gains follow a gamma law of mean 1, by the law of total cumulance.</summary>
+    /// <summary>
+    /// The cumulants of Vm over trials whose gains follow a gamma law of mean 1, by the law of total cumulance.
+    /// </summary>
     /// <param name="atGainOne">Orders 1 to at most 4, each with a value for each time.</param>
     /// <param name="grid">Their times.</param>
     /// <param name="gainCv">The spread of the gains.</param>
@@ -47,9 +49,11 @@ internal sealed class GainResponse
         // The n-th cumulant goes as the rate, the n-th power of the driving force and the effective time constant. The last two
         // both shrink as the response to a steady current does.
         double[] usual = Relax(1, _ => 1).LinearOn(grid);
-        var nodes = GammaNodes(gainCv)
-            .Select(node => (node.Gain, node.Weight, ShiftMv: ShiftMv(node.Gain).LinearOn(grid), Load: Relax(node.Gain, _ => 1).LinearOn(grid)))
-            .ToArray();
+        (double Gain, double Weight, double[] ShiftMv, double[] Load)[] nodes =
+        [
+            .. GammaNodes(gainCv).Select(node =>
+                (node.Gain, node.Weight, ShiftMv(node.Gain).LinearOn(grid), Relax(node.Gain, _ => 1).LinearOn(grid))),
+        ];
         double[][] mixed = [.. atGainOne.Select(_ => new double[grid.Count])];
         for (int t = 0; t < grid.Count; t++)
         {
@@ -79,12 +83,16 @@ internal sealed class GainResponse
         return mixed;
     }
 
-    /// <summary>Gauss's rule for a gamma law of mean 1, from the recurrence of Laguerre's polynomials (Golub and Welsch).</summary>
+    /// <summary>
+    /// Gauss's rule for a gamma law of mean 1, from the recurrence of Laguerre's polynomials (Golub and Welsch).
+    /// </summary>
     private static IEnumerable<(double Gain, double Weight)> GammaNodes(double cv)
     {
         double scale = cv * cv;
         var jacobi = Matrix<double>.Build.Dense(Nodes, Nodes, (a, b) =>
-            a == b ? 1 + 2 * a * scale : Math.Abs(a - b) == 1 ? cv * Math.Sqrt(Math.Max(a, b) * (1 + Math.Min(a, b) * scale)) : 0);
+            a == b ? 1 + 2 * a * scale
+            : Math.Abs(a - b) == 1 ? cv * Math.Sqrt(Math.Max(a, b) * (1 + Math.Min(a, b) * scale))
+            : 0);
         var solved = jacobi.Evd(Symmetricity.Symmetric);
         return solved.EigenValues.Select((gain, node) => (gain.Real, Math.Pow(solved.EigenVectors[0, node], 2)));
     }
@@ -95,7 +103,8 @@ internal sealed class GainResponse
         // Noise can make the conductance negative, but no membrane is unstable for it.
         const double LeastLoad = 0.1;
         int start = Math.Clamp((int)(timeConstantMs / times.StepMs), 1, times.Count);
-        double level = Enumerable.Range(0, start).Average(source) / Math.Max(LeastLoad, 1 + gain * conductance[..start].Average());
+        double level =
+            Enumerable.Range(0, start).Average(source) / Math.Max(LeastLoad, 1 + gain * conductance[..start].Average());
         double step = times.StepMs / timeConstantMs;
         var levels = new double[times.Count];
         for (int k = 0; k < levels.Length; k++)

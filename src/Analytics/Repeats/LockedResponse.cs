@@ -3,8 +3,11 @@ using RecordingPipeline.Analytics.Numerics;
 
 namespace RecordingPipeline.Analytics.Repeats;
 
-/// <summary>The <see cref="ResponseShape"/> of one synapse type's conductance, with intervals from a bootstrap of trials.</summary>
-internal sealed record LockedResponse(Estimate SpontaneousNs, Estimate OnsetMs, Estimate PeakMs, Estimate PeakNs, Estimate AreaNsMs)
+/// <summary>
+/// The <see cref="ResponseShape"/> of one synapse type's conductance, with intervals from a bootstrap of trials.
+/// </summary>
+internal sealed record LockedResponse(
+    Estimate SpontaneousNs, Estimate OnsetMs, Estimate PeakMs, Estimate PeakNs, Estimate AreaNsMs)
 {
     private const int Resamples = 100;
     private const int FewestTrials = 3;
@@ -19,7 +22,8 @@ internal sealed record LockedResponse(Estimate SpontaneousNs, Estimate OnsetMs, 
         int fewest = groups.Min(own => own.Length);
         var random = new Random(seed);
         double[] Resample(double[][] own) => TrialDrives.MeanAcross(random.GetItems(own, own.Length));
-        ResponseShape[] Shapes(double[][] conductances) => Array.ConvertAll(conductances, type => ResponseShape.Of(drives.Times, type));
+        ResponseShape[] Shapes(double[][] conductances) =>
+            Array.ConvertAll(conductances, type => ResponseShape.Of(drives.Times, type));
         ResponseShape[][] resampled =
         [
             .. Enumerable.Range(0, fewest < FewestTrials ? 0 : Resamples)
@@ -36,7 +40,8 @@ internal sealed record LockedResponse(Estimate SpontaneousNs, Estimate OnsetMs, 
                 .Widened(grain);
             return !shape.IsClear ? null : new LockedResponse(
                 With(each => each.Level * leakNs), With(each => each.OnsetMs, drives.Times.StepMs),
-                With(each => each.PeakMs, drives.Times.StepMs), With(each => each.Peak * leakNs), With(each => each.AreaMs * leakNs));
+                With(each => each.PeakMs, drives.Times.StepMs), With(each => each.Peak * leakNs),
+                With(each => each.AreaMs * leakNs));
         }
 
         return [.. Shapes(drives.Conductances).Select(Describe)];

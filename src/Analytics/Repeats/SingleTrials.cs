@@ -4,7 +4,7 @@ using RecordingPipeline.Analytics.Traces;
 
 namespace RecordingPipeline.Analytics.Repeats;
 
-/// <summary>What one trial received, as means over bins. A bin that touches a long gap is NaN.</summary>
+/// <summary>What one trial received, as means over bins. A bin that touches a masked stretch is NaN.</summary>
 /// <param name="CurrentPa">The net synaptic current. Positive depolarises.</param>
 /// <param name="ConductanceNs">If one synapse type gives it all.</param>
 internal sealed record TrialInput(double[] CurrentPa, double[] ConductanceNs);
@@ -36,7 +36,8 @@ internal sealed record SingleTrials(TimeGrid Times, IReadOnlyList<TrialInput> Tr
         double blockNoiseMv = Robust.Median(measured.Select(trace => Samples.BlockMeans(trace, block)).Select(mv =>
             Robust.Spread([.. mv.Skip(3).Select((last, k) => last - 3 * mv[k + 2] + 3 * mv[k + 1] - mv[k])]) / Math.Sqrt(20)));
         double NoiseMv(int blocks) => Math.Sqrt(2) * blockNoiseMv * membrane.TimeConstantMs / (blocks * block * stepMs);
-        double Variance(int blocks) => Robust.Mean(drives.Select(drive => Robust.Variance(TrialDrives.WindowMeans(drive.DriveMv, blocks))));
+        double Variance(int blocks) =>
+            Robust.Mean(drives.Select(drive => Robust.Variance(TrialDrives.WindowMeans(drive.DriveMv, blocks))));
 
         int count = drives[0].DriveMv.Length, width = 1;
         while (2 * width * FewestBins <= count && Variance(width) < (1 + LeastVarianceRatio) * Math.Pow(NoiseMv(width), 2))
@@ -61,7 +62,8 @@ internal sealed record SingleTrials(TimeGrid Times, IReadOnlyList<TrialInput> Tr
             Trials =
             [
                 .. traces.Conditions
-                    .SelectMany(own => own.Trials.Select(trial => Drive.Of(trial.VoltageMv, own.CurrentPa, membrane, block, stepMs)))
+                    .SelectMany(own => own.Trials, (own, trial) =>
+                        Drive.Of(trial.VoltageMv, own.CurrentPa, membrane, block, stepMs, longestBridgedMs: 0))
                     .Select(drive => new TrialInput(Binned(drive.DriveMv), Binned(drive.Conductance(reversalMv)))),
             ],
         };

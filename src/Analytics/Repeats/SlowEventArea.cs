@@ -13,6 +13,8 @@ internal sealed record SlowEventArea(double AreaNsMs, double StandardErrorNsMs)
     /// <summary>What a synapse type predicts for it.</summary>
     public static double Of(Synapse synapse) => synapse.QuantalConductanceNs * synapse.Kernel.DecayMs * synapse.Sizes.Moment(2);
 
-    /// <summary>Windows are long against the kernel, and against the few milliseconds that charge takes along a dendrite.</summary>
+    /// <summary>
+    /// Windows are long against the kernel, and against the few milliseconds that charge takes along a dendrite.
+    /// </summary>
     public static double WindowMs(Kernel kernel) => Math.Max(20, 4 * (kernel.DecayMs + kernel.RiseMs));
 }

@@ -31,12 +31,9 @@ internal sealed class TrialDrives
         BlockLength = Math.Max(Samples.In(NominalBlockMs, samples.StepMs), (samples.Count - 1) / MostBlocks + 1);
         BlockLength = Math.Clamp(samples.Count / 2, 1, BlockLength);
         Times = new TimeGrid(
-            samples.StartMs + (BlockLength - 0.5) * samples.StepMs, BlockLength * samples.StepMs, samples.Count / BlockLength - 1);
-        Drive[][] drives =
-        [
-            .. traces.Conditions.Select(condition => condition.Trials
-                .Select(trial => Drive.Of(trial.VoltageMv, condition.CurrentPa, membrane, BlockLength, samples.StepMs)).ToArray()),
-        ];
+            samples.StartMs + (BlockLength - 0.5) * samples.StepMs, BlockLength * samples.StepMs,
+            samples.Count / BlockLength - 1);
+        Drive[][] drives = [.. traces.Conditions.Select(condition => DrivesOf(condition, samples.StepMs))];
         Conditions =
         [
             .. drives.Select(trials => new ConditionDrives(
@@ -97,7 +94,8 @@ internal sealed class TrialDrives
 
     /// <summary>The mean in each whole window. NaN if any of it is missing.</summary>
     public static double[] WindowMeans(double[] values, int length) =>
-        [.. Enumerable.Range(0, values.Length / length).Select(w => TensorPrimitives.Sum(values.AsSpan(w * length, length)) / length)];
+        [.. Enumerable.Range(0, values.Length / length)
+            .Select(w => TensorPrimitives.Sum(values.AsSpan(w * length, length)) / length)];
 
     /// <summary>Each type's conductance over the leak, by least squares on a drive for each current.</summary>
     public double[][] Separate(IReadOnlyList<double[]> drivesMv)
@@ -128,6 +126,21 @@ internal sealed class TrialDrives
         }
 
         return conductances;
+    }
+
+    private Drive[] DrivesOf(Condition condition, double stepMs)
+    {
+        Drive[] drives =
+            [.. condition.Trials.Select(trial => Drive.Of(trial.VoltageMv, condition.CurrentPa, Membrane, BlockLength, stepMs))];
+
+        // What is masked in every trial, such as a test pulse, is not bridged: straight lines would pass for a quiet stretch.
+        bool IsUnseen(int k) => condition.Trials.All(trial => float.IsNaN(trial.VoltageMv[(k + 1) * BlockLength]));
+        foreach (int k in Enumerable.Range(0, Times.Count).Where(IsUnseen))
+        {
+            Array.ForEach(drives, drive => drive.DriveMv[k] = double.NaN);
+        }
+
+        return drives;
     }
 
     private static double[] Total(double[][] conductances) =>

@@ -15,8 +15,8 @@ internal enum Variation
     SharpShotNoise,
 
     /// <summary>
-    /// The same as if each were shared equally by two windows. Any kernel and dendrite give a blend of the two, and the weights add
-    /// up to an event's area over the leak, in ms, times 1 + cv^2.
+    /// The same as if each were shared equally by two windows. Any kernel and dendrite give a blend of the two, and the weights
+    /// add up to an event's area over the leak, in ms, times 1 + cv^2.
     /// </summary>
     SpreadShotNoise,
 
@@ -101,14 +101,17 @@ internal sealed class TrialWindows
     {
         double[] voltageMv = TrialDrives.WindowMeans(own.MeanVoltageMv, length);
         double[][] conductances = Array.ConvertAll(drives.Conductances, type => TrialDrives.WindowMeans(type, length));
-        double Variance(double conductance, double forceMv) => double.IsNaN(conductance) ? 0 : Math.Abs(conductance) * forceMv * forceMv;
-        return [.. voltageMv.Select((mv, w) => drives.ReversalsMv.Select((to, j) => Variance(conductances[j][w], to - mv)).Sum())];
+        double Variance(double conductance, double forceMv) =>
+            double.IsNaN(conductance) ? 0 : Math.Abs(conductance) * forceMv * forceMv;
+        return [.. voltageMv.Select(
+            (mv, w) => drives.ReversalsMv.Select((to, j) => Variance(conductances[j][w], to - mv)).Sum())];
     }
 
     private Matrix<double> ByLag(Func<int, double> covariance) =>
         Matrix<double>.Build.Dense(kept.Length, kept.Length, (a, b) => covariance(Math.Abs(kept[a] - kept[b])));
 
     // The geometric mean at an edge keeps the matrix positive semidefinite.
-    private Matrix<double> Spilt(Vector<double> variances, double spill) => ByLag(lag => lag == 0 ? 1 - 2 * spill : lag == 1 ? spill : 0)
-        .MapIndexed((a, b, share) => share * Math.Sqrt(variances[a] * variances[b]));
+    private Matrix<double> Spilt(Vector<double> variances, double spill) =>
+        ByLag(lag => lag == 0 ? 1 - 2 * spill : lag == 1 ? spill : 0)
+            .MapIndexed((a, b, share) => share * Math.Sqrt(variances[a] * variances[b]));
 }

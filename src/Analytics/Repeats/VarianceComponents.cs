@@ -78,7 +78,8 @@ internal sealed class VarianceComponents
         foreach (ResidualGroup group in groups)
         {
             Matrix<double> inverse = Covariance(group.Shapes).Inverse();
-            Matrix<double> form = inverse * group.Shapes.Select((shape, k) => influence[k] * shape).Aggregate((a, b) => a + b) * inverse;
+            Matrix<double> form =
+                inverse * group.Shapes.Select((shape, k) => influence[k] * shape).Aggregate((a, b) => a + b) * inverse;
             double[] scores = [.. group.Residuals.Select(residual => residual * form * residual / 2)];
             variance += scores.Length * Cleaning.Robust.Variance(scores);
         }
@@ -90,7 +91,8 @@ internal sealed class VarianceComponents
     {
         // Scaled to a unit diagonal, since the weights differ in units. The small ridge makes a confounded weight very uncertain.
         var scale = Vector<double>.Build.Dense(
-            Weights.Count, k => (components.Contains(k) || Weights[k] > 0) && information[k, k] > 0 ? 1 / Math.Sqrt(information[k, k]) : 0);
+            Weights.Count,
+            k => (components.Contains(k) || Weights[k] > 0) && information[k, k] > 0 ? 1 / Math.Sqrt(information[k, k]) : 0);
         Matrix<double> scaled = information.MapIndexed((j, k, value) => j == k ? 1 + 1e-9 : value * scale[j] * scale[k]);
         return scaled.Solve(scale.MapIndexed((k, value) => components.Contains(k) ? value : 0)).PointwiseMultiply(scale);
     }

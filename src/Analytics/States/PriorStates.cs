@@ -27,7 +27,8 @@ internal sealed record PriorStates(double[] LevelsMv, NetworkState?[] States, bo
     {
         double[] levelsMv =
             [.. trials.Select(trial => Robust.Median(trial.VoltageMv[before.First..before.End].Select(mv => (double)mv)))];
-        double[] heightsMv = thresholdMv is null ? [.. levelsMv.Zip(Floors(trials, stepMs), (level, floor) => level - floor)] : levelsMv;
+        double[] heightsMv =
+            thresholdMv is null ? [.. levelsMv.Zip(Floors(trials, stepMs), (level, floor) => level - floor)] : levelsMv;
         double[] sorted = [.. heightsMv.Where(double.IsFinite).Order()];
         double[] totals = Numerics.Curve.RunningTotals(sorted);
         double Separation(int lower) => (totals[^1] - totals[lower]) / (sorted.Length - lower) - totals[lower] / lower;
@@ -48,6 +49,7 @@ internal sealed record PriorStates(double[] LevelsMv, NetworkState?[] States, bo
     {
         int block = Math.Min(Samples.In(WindowMs / 3, stepMs), trials[0].VoltageMv.Length);
         double[] own = [.. trials.Select(trial => Robust.Quantile(Samples.BlockMeans(trial.VoltageMv, block), FloorQuantile))];
-        return own.Select((_, i) => Robust.Quantile(own[Math.Max(0, i - Neighbours)..Math.Min(own.Length, i + Neighbours + 1)], 0.25));
+        return own.Select(
+            (_, i) => Robust.Quantile(own[Math.Max(0, i - Neighbours)..Math.Min(own.Length, i + Neighbours + 1)], 0.25));
     }
 }

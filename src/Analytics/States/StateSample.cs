@@ -37,7 +37,8 @@ internal sealed class StateSample
         {
             foreach (var (first, end) in interiors(index))
             {
-                ReadOnlySpan<float> currentPa = condition.CurrentPa.Length == 1 ? condition.CurrentPa : condition.CurrentPa.AsSpan(first..end);
+                ReadOnlySpan<float> currentPa =
+                    condition.CurrentPa.Length == 1 ? condition.CurrentPa : condition.CurrentPa.AsSpan(first..end);
                 var drive = Drive.Of(trial.VoltageMv.AsSpan(first..end), currentPa, membrane, block, stepMs);
                 double[] sums = Sums(drive, drive.Conductance(synapse.ReversalPotentialMv), window, window * block * stepMs);
                 sums[Current] = sums[Count] * Samples.Mean(currentPa);
@@ -84,8 +85,11 @@ internal sealed class StateSample
         foreach (var (value, voltageMv) in conductance.Zip(drive.VoltageMv).Where(step => !double.IsNaN(step.First)))
         {
             double mv = voltageMv - membrane.RestingPotentialMv;
-            (sums[Count], sums[Conductance]) = (sums[Count] + 1, sums[Conductance] + value);
-            (sums[Voltage], sums[Squares], sums[Cubes]) = (sums[Voltage] + mv, sums[Squares] + mv * mv, sums[Cubes] + mv * mv * mv);
+            sums[Count]++;
+            sums[Conductance] += value;
+            sums[Voltage] += mv;
+            sums[Squares] += mv * mv;
+            sums[Cubes] += mv * mv * mv;
         }
 
         // The variance plus twice the covariance of neighbours is the power at frequency zero. What the kernel and the dendrites

@@ -12,7 +12,8 @@ namespace RecordingPipeline.Analytics.States;
 /// <param name="SlowRatio">The slow variance of the conductance, measured over predicted. Unknown if it cannot be told.</param>
 /// <param name="Departure">The logarithm of that ratio, in standard errors.</param>
 /// <param name="PValue">Of that departure, two-sided.</param>
-internal sealed record StateTheory(double MeanMv, double SdMv, double Skewness, Estimate SlowRatio, double Departure, double PValue)
+internal sealed record StateTheory(
+    double MeanMv, double SdMv, double Skewness, Estimate SlowRatio, double Departure, double PValue)
 {
     // The SD allowed for what one compartment leaves out: dendrites saturate in an up state, and attenuate events unequally.
     private const double ModelError = 0.1;
@@ -37,8 +38,10 @@ internal sealed record StateTheory(double MeanMv, double SdMv, double Skewness, 
         };
         double[] cumulants = Predictor.Stationary(steady, options: new() { Order = 3 }, cancellation: cancellation).Cumulants;
         var theory = new StateTheory(
-            cumulants[0], Math.Sqrt(cumulants[1]), cumulants[2] / Math.Pow(cumulants[1], 1.5), Estimate.Unknown, double.NaN, double.NaN);
-        if (sample.EventArea is not { } area || !(sample.ConductanceNs.Widened(levelDoubtNs).Low > MostLevelError * conductanceNs))
+            cumulants[0], Math.Sqrt(cumulants[1]), cumulants[2] / Math.Pow(cumulants[1], 1.5), Estimate.Unknown, double.NaN,
+            double.NaN);
+        if (sample.EventArea is not { } area
+            || !(sample.ConductanceNs.Widened(levelDoubtNs).Low > MostLevelError * conductanceNs))
         {
             return theory;
         }
@@ -57,7 +60,9 @@ internal sealed record StateTheory(double MeanMv, double SdMv, double Skewness, 
         };
     }
 
-    /// <summary>The 95% half-width of the logarithm of area x (1 + cv^2), from that of the area and the interval of the cv.</summary>
+    /// <summary>
+    /// The 95% half-width of the logarithm of area x (1 + cv^2), from that of the area and the interval of the cv.
+    /// </summary>
     public static double AreaDoubt(double logAreaHalfWidth, double lowCv, double highCv) =>
         double.Hypot(logAreaHalfWidth, Math.Log((1 + highCv * highCv) / (1 + lowCv * lowCv)) / 2);
 }

@@ -29,10 +29,12 @@ internal sealed class SplitPresenter : Presenter<SplitResult>
                     .Add("vm_before_mV", "mV", result.Trials.Select(each => each.LevelMv).ToArray()),
             ],
             Blocks = Blocks(result, analysis.Ensemble.Samples, timeline),
-            Headline = $"The stimulus met an up state in {Words.Count(result.CountOf(NetworkState.Up), "trial")} and a down state in "
+            Headline =
+                $"The stimulus met an up state in {Words.Count(result.CountOf(NetworkState.Up), "trial")} and a down state in "
                 + $"{result.CountOf(NetworkState.Down)}"
                 + (result.Kept == KeptTrials.Both ? "." : $"; these results are for the {result.Kept.Key()} trials."),
-            Methods = $"Trials were sorted into up and down states by the median of Vm in the {Words.Ms(PriorStates.WindowMs)} before "
+            Methods =
+                $"Trials were sorted into up and down states by the median of Vm in the {Words.Ms(PriorStates.WindowMs)} before "
                 + $"{Words.Ms(result.BeforeMs)}.",
         };
 
@@ -45,16 +47,20 @@ internal sealed class SplitPresenter : Presenter<SplitResult>
             $"{trials.Key} ({Words.Count(trials.Count(), "trial")})", Mark.Line, StateFigures.ColourOf(trials.Key!.Value),
             TrialDrives.MeanAcross([.. trials.Select(each => Samples.BlockMeans(each.Trial.VoltageMv, block))]));
         Series Levels(NetworkState state) => Series.Of(
-            $"{state}", Mark.Points, StateFigures.ColourOf(state), shown.Select(each => each.State == state ? each.LevelMv : double.NaN));
+            $"{state}", Mark.Points, StateFigures.ColourOf(state),
+            shown.Select(each => each.State == state ? each.LevelMv : double.NaN));
 
-        var timesMs = Enumerable.Range(0, samples.Count / block).Select(k => samples[k * block] + (block - 1) * samples.StepMs / 2);
-        var means = shown.Where(each => each.State is not null).OrderBy(each => each.State).GroupBy(each => each.State).Select(Mean);
+        var timesMs =
+            Enumerable.Range(0, samples.Count / block).Select(k => samples[k * block] + (block - 1) * samples.StepMs / 2);
+        var means =
+            shown.Where(each => each.State is not null).OrderBy(each => each.State).GroupBy(each => each.State).Select(Mean);
         yield return new FigureRow(
             timeline.Figure("split-means", "Mean response from each state", new Axis("Vm", "mV"), timesMs, means) with
             {
                 Shaded = [(timeline.Position(result.BeforeMs - PriorStates.WindowMs), timeline.Position(result.BeforeMs))],
                 Caption = Phrases.Paragraph(
-                    "The state is read in the tinted stretch.", shown.Length < result.Trials.Count ? "At the first current." : null),
+                    "The state is read in the tinted stretch.",
+                    shown.Length < result.Trials.Count ? "At the first current." : null),
             },
             new Figure(
                 "split-levels", "Vm before the stimulus", new Axis("Trial", "") { IsCount = true }, new Axis("Vm", "mV"),

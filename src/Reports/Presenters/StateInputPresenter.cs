@@ -69,24 +69,27 @@ internal sealed class StateInputPresenter : Presenter<StateInputResult>
         ];
 
         yield return new TextTable(
-            "Each state against the theory", ["State", "Statistic", "#Measured", "#95% interval", "#Predicted"], [.. rows.Select(Row)]);
+            "Each state against the theory", ["State", "Statistic", "#Measured", "#95% interval", "#Predicted"],
+            [.. rows.Select(Row)]);
         StateInput[] tested = [.. result.States.Where(each => each.Theory?.SlowRatio.Value > 0)];
         if (tested.Length == 0)
         {
             yield break;
         }
 
+        string[] names = [.. tested.Select(each => $"{each.State}")];
         float[] Each(Func<Estimate, double> part) => Series.Singles(tested.Select(each => part(each.Theory!.SlowRatio)));
-        yield return new Remark("The verdict rests on the slow variance alone. The rate comes from the mean, and the SD and skewness "
+        yield return new Remark(
+            "The verdict rests on the slow variance alone. The rate comes from the mean, and the SD and skewness "
             + "of Vm also depend on noise and on where the synapses sit on the dendrites.");
         yield return new FigureRow(new Figure(
             "state-variance",
             "Slow variance in each state",
-            new Axis("State", "") { Categories = [.. tested.Select(each => $"{each.State}")], Range = (-0.5, tested.Length - 0.5) },
+            new Axis("State", "") { Categories = names, Range = (-0.5, tested.Length - 0.5) },
             new Axis("Measured over predicted", "") { IncludesZero = true },
             [.. tested.Select((_, index) => (double)index)],
             [
-                new("95% interval", Mark.Intervals, Colour.Measured, Each(ratio => ratio.Low)) { Upper = Each(ratio => ratio.High) },
+                new("95% interval", Mark.Intervals, Colour.Measured, Each(ends => ends.Low)) { Upper = Each(ends => ends.High) },
                 new("Measured", Mark.Points, Colour.Measured, Each(ratio => ratio.Value)) { Width = 4 },
             ])
         {

@@ -23,20 +23,22 @@ internal sealed class TrialInputPresenter : Presenter<TrialInputResult>
             Headline = result.Responding.Count == 0 ? null
                 : Phrases.Paragraph(result.Responding.Select(name => Finding(name, result.StimulusMs, analysis))),
             Methods = result.Responding.Count == 0 ? null
-                : "The onset of the response was the corner of a level and a ramp fitted to the mean conductance, and the level was "
-                    + "taken as spontaneous input. Intervals came from a bootstrap over trials.",
+                : "The onset of the response was the corner of a level and a ramp fitted to the mean conductance, and the level "
+                    + "was taken as spontaneous input. Intervals came from a bootstrap over trials.",
         };
 
     private static string Finding(string name, double? stimulusMs, Analysis analysis)
     {
-        string? Text(string key, string before, string after, int digits = 2) =>
+        string? Text(string key, string before, string after) =>
             analysis.Parameters[name + key] is { Value: not double.NaN } known
-                ? before + Numbers.WithUnit(Numbers.Rounded(known.Value, digits), known.Unit) + after
+                ? before + Numbers.WithUnit(Numbers.Rounded(known.Value, 2), known.Unit) + after
                 : null;
 
-        return Text(TrialInputResult.Latency, $"The {name} response starts ", stimulusMs is null ? " into the sweep" : " after the stimulus")
-            + (Text(TrialInputResult.Events, " and adds ", " events a trial") ?? Text(TrialInputResult.PeakConductance, " and peaks at ", ""))
-            + Text(TrialInputResult.SpontaneousRate, " to a spontaneous ", "") + ".";
+        string since = stimulusMs is null ? " into the sweep" : " after the stimulus";
+        string? size = Text(TrialInputResult.Events, " and adds ", " events a trial")
+            ?? Text(TrialInputResult.PeakConductance, " and peaks at ", "");
+        return Text(TrialInputResult.Latency, $"The {name} response starts ", since) + size
+            + Text(TrialInputResult.SpontaneousRate, ", over a spontaneous rate of ", "") + ".";
     }
 
     private static ResultTable Table(SingleTrials single, Analysis analysis)
@@ -45,7 +47,8 @@ internal sealed class TrialInputPresenter : Presenter<TrialInputResult>
         double[] All(Func<TrialInput, double[]> part) => [.. single.Trials.SelectMany(part)];
         ResultTable table = new ResultTable("trial_inputs")
             .AddTrials(analysis.Ensemble, [.. analysis.Ensemble.Trials.SelectMany(trial => Enumerable.Repeat(trial.Id, bins))])
-            .Add(new ComputedColumn("time_s", "s", bins * single.Trials.Count, row => ResultTable.Seconds(single.Times[row % bins])))
+            .Add(new ComputedColumn(
+                "time_s", "s", bins * single.Trials.Count, row => ResultTable.Seconds(single.Times[row % bins])))
             .Add("synaptic_current_pA", "pA", All(trial => trial.CurrentPa))
             .AddConstant("noise_pA", "pA", bins * single.Trials.Count, single.NoisePa);
         return analysis.Neuron.Synapses is [var only]
@@ -62,7 +65,8 @@ internal sealed class TrialInputPresenter : Presenter<TrialInputResult>
         }
 
         bool hasOneType = analysis.Neuron.Synapses.Count == 1;
-        double[][] inputs = [.. single.Trials.Take(first.Count).Select(trial => hasOneType ? trial.ConductanceNs : trial.CurrentPa)];
+        double[][] inputs =
+            [.. single.Trials.Take(first.Count).Select(trial => hasOneType ? trial.ConductanceNs : trial.CurrentPa)];
         var gains = analysis.Find<TrialsResult>()?.Fit?.Trials;
         int[] order = [.. Enumerable.Range(0, first.Count).OrderBy(index => gains?[index].Gain ?? Robust.Mean(inputs[index]))];
         var own = new Timeline(analysis.Ensemble, single.Times, MostPoints);

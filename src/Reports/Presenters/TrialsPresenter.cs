@@ -33,7 +33,8 @@ internal sealed class TrialsPresenter : Presenter<TrialsResult>
             ],
             Blocks = Blocks(gains, errors, result.BaselinesMv, analysis.Ensemble.Conditions.Count > 1),
             Headline = double.IsNaN(cv.Value) ? null
-                : cv.Low > 0 ? $"The gain varies by {Percent(cv.Value)} from trial to trial ({Percent(cv.Low)} to {Percent(cv.High)})."
+                : cv.Low > 0 ? $"The gain varies by {Percent(cv.Value)} from trial to trial ({Percent(cv.Low)} to "
+                    + $"{Percent(cv.High)})."
                 : $"The gain varies by less than {Percent(cv.High)} from trial to trial.",
             Methods = double.IsNaN(cv.Value) ? null
                 : "Each trial's gain and baseline were estimated as random effects, beside shot noise and ongoing activity, by "
@@ -43,7 +44,8 @@ internal sealed class TrialsPresenter : Presenter<TrialsResult>
 
     private static IEnumerable<Block> Blocks(double[] gains, double[] errors, double[] baselinesMv, bool hasCurrents)
     {
-        float[] End(int side) => Series.Singles(gains.Zip(errors, (gain, error) => Math.Max(0, gain + side * Tails.Normal95 * error)));
+        float[] End(int side) =>
+            Series.Singles(gains.Zip(errors, (gain, error) => Math.Max(0, gain + side * Tails.Normal95 * error)));
         Figure ByTrial(string id, string title, Axis y, params Series[] series) =>
             new(id, title, new Axis("Trial", "") { IsCount = true, Range = (-0.5, gains.Length - 0.5) }, y,
                 [.. gains.Select((_, index) => (double)index)], series);
@@ -56,7 +58,8 @@ internal sealed class TrialsPresenter : Presenter<TrialsResult>
                 Series.Of("Gain", Mark.Points, Colour.Blue, gains)) with
             {
                 Guides = [1],
-                Caption = Phrases.Paragraph("The factor on a trial's input, drawn towards 1 as far as chance may explain it.", order),
+                Caption =
+                    Phrases.Paragraph("The factor on a trial's input, drawn towards 1 as far as chance may explain it.", order),
             },
             ByTrial(
                 "trial-baselines", "Baseline of each trial", new Axis("Vm", "mV"),

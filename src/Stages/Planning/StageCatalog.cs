@@ -4,6 +4,7 @@ using RecordingPipeline.Stages.Cumulants;
 using RecordingPipeline.Stages.Estimation;
 using RecordingPipeline.Stages.Fitting;
 using RecordingPipeline.Stages.Pipeline;
+using RecordingPipeline.Stages.Repeats;
 using RecordingPipeline.Stages.Results;
 using RecordingPipeline.Stages.States;
 
@@ -18,13 +19,17 @@ internal static class StageCatalog
     private static readonly (Stage Stage, RecordingKind[] Kinds)[] Entries =
     [
         (new CleanStage(), EveryKind),
+        (new SplitStage(), [RecordingKind.Repeats, RecordingKind.Evoked]),
         (new StatesStage(), [RecordingKind.States]),
+        (new TrialsStage(), [RecordingKind.Repeats]),
         (new CumulantsStage(), EveryKind),
         (new InvertStage(), EveryKind),
         (new SmoothStage(), EveryKind),
         (new DeconvolveStage(), EveryKind),
         (new FitStage(), EveryKind),
         (new CompareStage(), EveryKind),
+        (new StateInputStage(), [RecordingKind.States]),
+        (new TrialInputStage(), [RecordingKind.Repeats]),
     ];
 
     /// <summary>Every stage with its default settings, in an order that their dependencies allow.</summary>

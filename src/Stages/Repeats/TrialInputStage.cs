@@ -18,8 +18,8 @@ internal sealed record TrialInputResult(IReadOnlyList<string> Responding, double
     public const string SpontaneousConductance = ".spontaneous_conductance";
     public const string SpontaneousRate = ".spontaneous_rate";
     public const string Latency = ".response_latency";
-    public const string PeakLatency = ".response_peak_latency";
-    public const string PeakConductance = ".response_peak_conductance";
+    public const string PeakLatency = ".response_peak_time";
+    public const string PeakConductance = ".response_peak";
     public const string Events = ".response_events";
 }
 
@@ -33,7 +33,8 @@ internal sealed record TrialInputStage : Stage<TrialInputResult>
 
     public override IReadOnlyList<Dependency> Reads => [Dependency.IfRan<TrialsResult>(), Dependency.IfRan<InputResult>()];
 
-    [Setting("stimulus", "The time that latencies are counted from. By default the first stimulus, or else the start of the sweep.",
+    [Setting(
+        "stimulus", "The time that latencies are counted from. By default the first stimulus, or else the start of the sweep.",
         Dimension.Time)]
     public double? StimulusMs { get; init; }
 
@@ -65,16 +66,19 @@ internal sealed record TrialInputStage : Stage<TrialInputResult>
             }
             else if (areSeparable)
             {
-                log.Note("no_clear_response", $"The {synapse.Name} input shows no clear response after a steady stretch, so it is "
+                log.Note(
+                    "no_clear_response", $"The {synapse.Name} input shows no clear response after a steady stretch, so it is "
                     + "not divided into spontaneous input and a response.");
             }
         }
 
         cancellation.ThrowIfCancellationRequested();
-        return log.Done(new TrialInputResult(responding, stimulusMs, EachTrial(traces, neuron, log))) with { Revision = revision };
+        var result = new TrialInputResult(responding, stimulusMs, EachTrial(traces, neuron, log));
+        return log.Done(result) with { Revision = revision };
     }
 
-    private static void Describe(LockedResponse response, string name, InputParameters scale, double? stimulusMs, ModelRevision into)
+    private static void Describe(
+        LockedResponse response, string name, InputParameters scale, double? stimulusMs, ModelRevision into)
     {
         Parameter Since(Estimate timeMs) => InputParameters.Fitted(
             timeMs.Plus(-stimulusMs ?? 0), "ms", stimulusMs is null ? "From the start of the sweep." : null);
@@ -82,7 +86,8 @@ internal sealed record TrialInputStage : Stage<TrialInputResult>
         Estimate levelNs = response.SpontaneousNs.Widened(scale.ZeroDoubtNs);
         into.Parameters[name + TrialInputResult.SpontaneousConductance] =
             scale.HasZero ? scale.Conductance(levelNs) : InputParameters.WithoutZero("nS");
-        into.Parameters[name + TrialInputResult.SpontaneousRate] = scale.HasZero ? scale.Rate(levelNs) : InputParameters.WithoutZero("Hz");
+        into.Parameters[name + TrialInputResult.SpontaneousRate] =
+            scale.HasZero ? scale.Rate(levelNs) : InputParameters.WithoutZero("Hz");
         into.Parameters[name + TrialInputResult.Latency] = Since(response.OnsetMs);
         into.Parameters[name + TrialInputResult.PeakLatency] = Since(response.PeakMs);
         into.Parameters[name + TrialInputResult.PeakConductance] = scale.Conductance(response.PeakNs);
@@ -101,7 +106,8 @@ internal sealed record TrialInputStage : Stage<TrialInputResult>
         if (WritesSingleTrials is null && rows > MostRowsUnasked)
         {
             log.Note("single_trials_not_written",
-                $"The input of single trials would take {Words.Count(rows, "row")}. To have it, set trial_input.single_trials to true.");
+                $"The input of single trials would take {Words.Count(rows, "row")}. "
+                + "To have it, set trial_input.single_trials to true.");
             return null;
         }
 

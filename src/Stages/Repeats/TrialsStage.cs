@@ -10,7 +10,9 @@ namespace RecordingPipeline.Stages.Repeats;
 
 /// <summary>How the repeats differ from each other.</summary>
 /// <param name="Fit">Null if there are too few repeats.</param>
-/// <param name="BaselinesMv">Each trial's recorded level without synaptic input, at its holding current. NaN without a fit.</param>
+/// <param name="BaselinesMv">
+/// Each trial's recorded level without synaptic input, at its holding current. NaN without a fit.
+/// </param>
 internal sealed record TrialsResult(GainFit? Fit, double[] BaselinesMv)
 {
     public const string GainCvKey = "trial_gain_cv";

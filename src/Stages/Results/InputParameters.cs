@@ -21,12 +21,13 @@ internal sealed class InputParameters(ModelEstimate model, Synapse synapse)
     /// <summary>The 95% half-width of that level.</summary>
     public double ZeroDoubtNs => doubt.ConductanceNs;
 
-    public static Parameter Fitted(Estimate estimate, string unit, string? note = null) => new(estimate.Value, unit, Origin.Fitted)
-    {
-        Low = double.IsFinite(estimate.Low) ? estimate.Low : null,
-        High = double.IsFinite(estimate.High) ? estimate.High : null,
-        Note = note,
-    };
+    public static Parameter Fitted(Estimate estimate, string unit, string? note = null) =>
+        new(estimate.Value, unit, Origin.Fitted)
+        {
+            Low = double.IsFinite(estimate.Low) ? estimate.Low : null,
+            High = double.IsFinite(estimate.High) ? estimate.High : null,
+            Note = note,
+        };
 
     public static Parameter WithoutZero(string unit) => Parameter.Unknown(
         unit, "Steady input cannot be told from the resting potential, which is not known. Give membrane.resting_potential.");
@@ -35,7 +36,8 @@ internal sealed class InputParameters(ModelEstimate model, Synapse synapse)
     {
         Parameter leak = model.Parameters[ParameterKey.LeakConductance];
         return leak.Origin == Origin.Assumed
-            ? Fitted(conductanceNs.Times(1, AssumedLeakDoubt), "nS", "It scales with the assumed leak, as its interval allows for.")
+            ? Fitted(
+                conductanceNs.Times(1, AssumedLeakDoubt), "nS", "It scales with the assumed leak, as its interval allows for.")
             : Fitted(conductanceNs.Times(1, (leak.High - leak.Low) / (2 * leak.Value) ?? 0), "nS");
     }
 
@@ -48,6 +50,7 @@ internal sealed class InputParameters(ModelEstimate model, Synapse synapse)
         Estimate events = total.Times(1 / (synapse.QuantalConductanceNs * synapse.Kernel.DecayMs), doubt.EventArea);
         return HasEventSize
             ? Fitted(total.Low >= 0 ? events.NotBelowZero() : events, unit)
-            : Parameter.Unknown(unit, $"The size of an event is not known. Give {ParameterKey.QuantalConductance(synapse.Name)}.");
+            : Parameter.Unknown(
+                unit, $"The size of an event is not known. Give {ParameterKey.QuantalConductance(synapse.Name)}.");
     }
 }

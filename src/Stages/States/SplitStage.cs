@@ -16,7 +16,9 @@ internal enum KeptTrials
     Down,
 }
 
-/// <summary>A trial, kept or not, with Vm and the state just before its stimulus. The state is null if Vm is masked there.</summary>
+/// <summary>
+/// A trial, kept or not, with Vm and the state just before its stimulus. The state is null if Vm is masked there.
+/// </summary>
 internal sealed record SplitTrial(Trial Trial, int ConditionIndex, double LevelMv, NetworkState? State);
 
 /// <summary>Repeats by the state that they were in before a time from the start of the sweep.</summary>
@@ -35,10 +37,12 @@ internal sealed record SplitStage : Stage<SplitResult>
 
     public override IReadOnlyList<Dependency> Reads => [Dependency.IfRan<CleanResult>()];
 
-    [Setting("state", "Analyses only the trials that are in this state before the stimulus. With both, all are kept and labelled.")]
+    [Setting(
+        "state", "Analyses only the trials that are in this state before the stimulus. With both, all are kept and labelled.")]
     public KeptTrials? State { get; init; }
 
-    [Setting("before", "The time before which the state is read. By default the first stimulus, or else the onset of the response.",
+    [Setting(
+        "before", "The time before which the state is read. By default the first stimulus, or else the onset of the response.",
         Dimension.Time)]
     public double? BeforeMs { get; init; }
 
@@ -64,18 +68,22 @@ internal sealed record SplitStage : Stage<SplitResult>
                 "Set split.before to a time within the sweep.");
         }
 
-        PriorStates[] found = [.. traces.Conditions.Select(own => PriorStates.Of(own.Trials, window, traces.Samples.StepMs, ThresholdMv))];
+        PriorStates[] found =
+            [.. traces.Conditions.Select(own => PriorStates.Of(own.Trials, window, traces.Samples.StepMs, ThresholdMv))];
         IEnumerable<SplitTrial> Labelled(Condition own, int c) =>
             own.Trials.Select((trial, i) => new SplitTrial(trial, c, found[c].LevelsMv[i], found[c].States[i]));
         var result = new SplitResult([.. traces.Conditions.SelectMany(Labelled)], beforeMs, State ?? KeptTrials.Both);
-        string counts = $"Before {Words.Ms(beforeMs)}, the cell was in an up state in {Words.Count(result.CountOf(NetworkState.Up), "trial")} "
-            + $"and in a down state in {result.CountOf(NetworkState.Down)}"
+        string counts = $"Before {Words.Ms(beforeMs)}, the cell was in an up state in "
+            + $"{Words.Count(result.CountOf(NetworkState.Up), "trial")} and in a down state in "
+            + $"{result.CountOf(NetworkState.Down)}"
             + (result.CountOf(null) is > 0 and int masked ? $"; {masked} had no samples there." : ".");
         Ensemble? kept = result.Kept == KeptTrials.Both ? null : Keep(traces, result, counts);
-        log.Note("split_by_state", kept is null ? counts : $"{counts} Only the {StateInputResult.NameOf(Wanted)} trials are analysed.");
+        log.Note("split_by_state",
+            kept is null ? counts : $"{counts} Only the {StateInputResult.NameOf(Wanted)} trials are analysed.");
         if (result.CountOf(NetworkState.Up) > 0 && result.CountOf(NetworkState.Down) > 0 && !found.All(own => own.AreDistinct))
         {
-            log.Note("states_overlap", "Vm before the stimulus does not fall into two clear groups, so the split is a cut through a "
+            log.Note(
+                "states_overlap", "Vm before the stimulus does not fall into two clear groups, so the split is a cut through a "
                 + "range of levels. To place the cut yourself, set split.threshold.");
         }
 

@@ -23,10 +23,13 @@ internal sealed record StateInputResult(string Synapse, IReadOnlyList<StateInput
     public static string NameOf(NetworkState state) => state == NetworkState.Up ? "up" : "down";
 }
 
-/// <summary>Gives each state's conductance and rate under the final model, and holds its fluctuations against that model.</summary>
+/// <summary>
+/// Gives each state's conductance and rate under the final model, and holds its fluctuations against that model.
+/// </summary>
 internal sealed record StateInputStage : Stage<StateInputResult>
 {
-    private const string Method = "In each state, the variance of the conductance integrated over windows much longer than an event "
+    private const string Method =
+        "In each state, the variance of the conductance integrated over windows much longer than an event "
         + "was compared with that of independent events (Campbell's theorem), with errors from a jackknife over the states.";
 
     public override string Name => "state_input";
@@ -57,7 +60,8 @@ internal sealed record StateInputStage : Stage<StateInputResult>
             (revision.Parameters[result.ConductanceKey(state)], revision.Parameters[result.RateKey(state)]) = (conductance, rate);
             if (sample.StayCount >= StateSample.FewestStays)
             {
-                states.Add(new(state, sample, double.IsNaN(rate.Value) ? null : Predict(input, synapse, sample, log, cancellation)));
+                states.Add(
+                    new(state, sample, double.IsNaN(rate.Value) ? null : Predict(input, synapse, sample, log, cancellation)));
             }
         }
 
@@ -69,7 +73,8 @@ internal sealed record StateInputStage : Stage<StateInputResult>
     {
         if (sample.StayCount < StateSample.FewestStays)
         {
-            string why = $"Fewer than {StateSample.FewestStays} {StateInputResult.NameOf(state)} states last long enough to settle.";
+            string why =
+                $"Fewer than {StateSample.FewestStays} {StateInputResult.NameOf(state)} states last long enough to settle.";
             return (Parameter.Unknown("nS", why), Parameter.Unknown("Hz", why));
         }
 
@@ -110,8 +115,9 @@ internal sealed record StateInputStage : Stage<StateInputResult>
     {
         StatisticTest TestOf(NetworkState state, StateTheory theory) => new(
             $"{StateInputResult.NameOf(state)}_state_variance", theory.PValue, times.StartMs, times.EndMs, theory.Departure,
-            $"in {StateInputResult.NameOf(state)} states the slow variance of the input is {Words.Number(theory.SlowRatio.Value)} "
-            + $"times what independent events give ({Words.Number(theory.SlowRatio.Low)} to {Words.Number(theory.SlowRatio.High)})");
+            $"in {StateInputResult.NameOf(state)} states the slow variance of the input is "
+            + $"{Words.Number(theory.SlowRatio.Value)} times what independent events give "
+            + $"({Words.Number(theory.SlowRatio.Low)} to {Words.Number(theory.SlowRatio.High)})");
 
         StatisticTest[] tests =
             [.. result.States.Where(each => each.Theory?.PValue >= 0).Select(each => TestOf(each.State, each.Theory!))];
