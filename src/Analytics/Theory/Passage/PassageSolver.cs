@@ -48,13 +48,14 @@ internal sealed class PassageSolver
     public static FirstPassage Predict(
         NeuronModel model, TimeGrid times, double thresholdMv, InitialState start, CancellationToken cancellation)
     {
-        (FirstPassage passage, SeriesDoubt doubt) = Unjudged(model, times, thresholdMv, start, cancellation);
+        (FirstPassage passage, SeriesDoubt doubt) = Unjudged(model, times, thresholdMv, start, isChecked: true, cancellation);
         return doubt.Judge(passage);
     }
 
     /// <summary>Every value, trusted or not.</summary>
+    /// <param name="isChecked">False saves the exact solver its finer run.</param>
     public static (FirstPassage Passage, SeriesDoubt Doubt) Unjudged(
-        NeuronModel model, TimeGrid times, double thresholdMv, InitialState start, CancellationToken cancellation)
+        NeuronModel model, TimeGrid times, double thresholdMv, InitialState start, bool isChecked, CancellationToken cancellation)
     {
         (var passage, var doubt) = (new FirstPassage(times), new SeriesDoubt(times.Count));
         double[] pullsMv = PullsMv(model, times);
@@ -69,6 +70,7 @@ internal sealed class PassageSolver
             Order = SlopeCumulants.Order,
             Start = start,
             Tolerance = Tolerance,
+            EstimateError = isChecked,
             SlopeLevelMv = thresholdMv,
         };
         TimeGrid ends = times.Count > 1 ? new(times.StartMs, times.EndMs - times.StartMs, 2) : times;

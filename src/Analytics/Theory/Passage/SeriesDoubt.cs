@@ -22,6 +22,8 @@ internal sealed class SeriesDoubt(int count)
 
     public double[] OfRateHz { get; } = new double[count];
 
+    public bool TrustsProbability => OfProbability.All(doubt => doubt <= WarnedProbability);
+
     /// <summary>Removes the values that cannot be trusted, and says so.</summary>
     public FirstPassage Judge(FirstPassage passage)
     {
