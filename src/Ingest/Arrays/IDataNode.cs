@@ -25,7 +25,7 @@ internal interface IDataNode
 
     double? Number(string name);
 
-    IDataArray? Array(string name) => Children.OfType<IDataArray>().FirstOrDefault(child => child.Name == name);
+    IDataArray? Array(string name);
 }
 
 internal interface IDataArray : IDataNode

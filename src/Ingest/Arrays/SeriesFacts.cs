@@ -19,8 +19,10 @@ internal sealed record TimeVector(string Name, IDataArray Array, int? MatrixAxis
 /// </summary>
 internal sealed class SeriesFacts(SourceFile file, ReadOptions options)
 {
+    private static readonly string[] SteadyCurrentNames = ["current", "current_pA", "current_nA", "current_A"];
+
     private readonly Dictionary<IDataNode, Dictionary<string, Lazy<string?>>> statements = [];
-    private readonly Dictionary<IDataNode, TimeVector[]> vectors = [];
+    private readonly Dictionary<IDataNode, ILookup<string, TimeVector>> vectors = [];
     private readonly Dictionary<IDataArray, float[]> currents = [];
     private (TimeVector? Vector, SampleTimes? Times) last;
 
@@ -39,14 +41,12 @@ internal sealed class SeriesFacts(SourceFile file, ReadOptions options)
                 $"The file gives the unit as both {used} and {other}. The one nearest to the data, {used}, is used."))
             : [];
 
-    /// <summary>Vectors named as time, nearest first. In one group, t2 goes with v2 before t1 does.</summary>
-    public TimeVector[] TimeVectors(Series series) =>
-    [
-        .. (series.Fields?.Select(field => new TimeVector(field.Key, field.Value)) ?? []).Where(IsTime),
-        .. Groups(series).SelectMany(group => (vectors.GetValueOrDefault(group) ?? (vectors[group] =
-                [.. group.Children.OfType<IDataArray>().Select(array => new TimeVector(array.Name, array)).Where(IsTime)]))
-            .OrderBy(vector => !vector.Name.Where(char.IsAsciiDigit).SequenceEqual(series.Name.Where(char.IsAsciiDigit)))),
-    ];
+    /// <summary>Vectors named as time, nearest first. If a group has times{2}, its times{1} are not for v{2}.</summary>
+    public IEnumerable<TimeVector> TimeVectors(Series series) =>
+        (series.Fields?.Select(field => new TimeVector(field.Key, field.Value)) ?? []).Where(IsTime)
+            .Concat(Groups(series).Select(VectorsIn).SelectMany(found => found[Digits(series.Name)].ToArray() is [_, ..] own
+                ? own.Concat(found[""])
+                : found.SelectMany(alike => alike)));
 
     public SampleClock ClockOf(Series series, TimeVector? vector, string? conventionalUnit)
     {
@@ -68,13 +68,13 @@ internal sealed class SeriesFacts(SourceFile file, ReadOptions options)
         return new SampleClock(file, options, stated, last.Times, conventionalUnit);
     }
 
-    /// <summary>
-    /// A trial's current from an attribute such as current_pA, or from an array "current" with a value a trial.
-    /// </summary>
+    /// <summary>A trial's current from an attribute such as current_pA, or from an array with a current for each trial.</summary>
     public float[]? SteadyCurrent(Series series, int trials, int trial)
     {
-        if (series.Scope.Array("current") is { IsNumeric: true, LongAxes.Length: <= 1 } array && array.Count == trials
-            && Unit.FactorOf(OwnUnit(array), Measure.Current) is { } factor)
+        IDataArray? array = SteadyCurrentNames.Select(series.Scope.Array).FirstOrDefault(
+            found => found is { IsNumeric: true, LongAxes.Length: <= 1 } && found.Count == trials);
+        if (array is not null
+            && Unit.FactorOf(UnitOf(new Series(array.Path, array, series.Scope)), Measure.Current) is { } factor)
         {
             return [(currents.GetValueOrDefault(array) ?? (currents[array] = ReadScaled(array, factor)))[trial]];
         }
@@ -108,6 +108,12 @@ internal sealed class SeriesFacts(SourceFile file, ReadOptions options)
     /// <summary>As signal_units stands beside signal in Neo's files.</summary>
     private static string? NamedUnit(StatedFacts stated, string name) =>
         stated.First(StatedFacts.Key(name) + "unit", StatedFacts.Key(name) + "units");
+
+    private static string Digits(string name) => string.Concat(name.Where(char.IsAsciiDigit));
+
+    private ILookup<string, TimeVector> VectorsIn(IDataNode group) => vectors.GetValueOrDefault(group) ?? (vectors[group] =
+        group.Children.OfType<IDataArray>().Select(array => new TimeVector(array.Name, array)).Where(IsTime)
+            .ToLookup(vector => Digits(vector.Name)));
 
     private static bool IsTime(TimeVector vector) =>
         vector.Array is { IsNumeric: true, LongAxes.Length: 1 } && SignalNames.IsTime(vector.Name);

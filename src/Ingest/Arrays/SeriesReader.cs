@@ -15,7 +15,7 @@ internal sealed class SeriesReader(SourceFile file, ReadOptions options, ArrayCo
     {
         IDataArray array = series.Array;
         Scaling scaling = ScalingOf(series).Times(factor);
-        TimeVector[] vectors = Facts.TimeVectors(series);
+        TimeVector[] vectors = [.. Facts.TimeVectors(series)];
         int timeAxis = TimeAxis(series, vectors, scaling);
         ArraySlice[] slices = series.Slice is { } slice ? [slice] : [];
         float[][] rows = array.ReadTraces<float>(timeAxis, scaling, slices);

@@ -8,6 +8,7 @@ namespace RecordingPipeline.Ingest.Arrays;
 internal class StoredNode : IDataNode
 {
     private readonly List<StoredNode> children = [];
+    private Dictionary<string, IDataArray>? arrays;
 
     public StoredNode(string name = "", StoredNode? parent = null)
     {
@@ -30,6 +31,11 @@ internal class StoredNode : IDataNode
     /// <summary>The arrays below that could be traces.</summary>
     public IEnumerable<Series> Series => children.SelectMany(child =>
         child is StoredArray array ? array.Count > 1 ? [new Series(array.Path, array, this)] : [] : child.Series);
+
+    /// <summary>For use once the parser has finished.</summary>
+    public IDataArray? Array(string name) =>
+        (arrays ??= children.OfType<IDataArray>().DistinctBy(array => array.Name).ToDictionary(array => array.Name))
+            .GetValueOrDefault(name);
 
     public string? Text(string name) => Attributes.GetValueOrDefault(name);
 
@@ -77,7 +83,7 @@ internal sealed class StoredArray(
         var gatherer = new TraceGatherer<T>(
             file, format, scaling, stored, InStorage(timeAxis),
             [.. slices.Select(slice => slice with { Axis = InStorage(slice.Axis) })]);
-        int outer = Math.Max(0, Array.FindIndex(stored, length => length > 1));
+        int outer = Math.Max(0, System.Array.FindIndex(stored, length => length > 1));
         long rowBytes = (long)(Count / stored[outer]) * format.Size, rows = Math.Clamp(BandBytes / rowBytes, 1, stored[outer]);
         byte[] band = new byte[rows * rowBytes];
         using Stream stream = open();

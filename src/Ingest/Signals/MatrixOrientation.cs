@@ -19,9 +19,10 @@ internal static class MatrixOrientation
             return longer;
         }
 
-        // Neighbours in time are alike, and neighbouring trials are not.
+        // Neighbours in time are alike, and neighbouring trials are not, unless a simulation repeats one exactly.
         (double along, double across) = Roughness(readAlongLonger());
-        if (longSide >= 2 * shortSide && (across > 2 * along || (longSide >= 20 * shortSide && across > 0.8 * along)))
+        bool areCopies = across == 0 && along > 0;
+        if (areCopies || (longSide >= 2 * shortSide && across > (longSide >= 20 * shortSide ? 0.8 : 2) * along))
         {
             return longer;
         }

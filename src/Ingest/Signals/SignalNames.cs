@@ -39,7 +39,7 @@ internal static partial class SignalNames
             return match.Groups[1].Value.Trim();
         }
 
-        string[] words = name.Split(['_', ' ', '/', '.', ',', '-', ':'], StringSplitOptions.RemoveEmptyEntries);
+        string[] words = name.Split(['_', ' ', '/', '.', ',', '-', ':', '{'], StringSplitOptions.RemoveEmptyEntries);
         return words.Where((word, index) => IsUnitWord(word, index > 0 ? words[0] : null)).LastOrDefault();
     }
 

@@ -49,6 +49,10 @@ internal static class RowGroups
             ? Numbered(ByRestart(new RowGroup(null, 0, rowCount), time))
             : Separated(ByTrial(file, trial), protocol, time);
         file.CheckSize(groups.Count, 1);
+
+        // A last row that is a trial by itself holds a spreadsheet's totals.
+        bool hasLongTrials = rowCount > FewestSamples * groups.Count;
+        groups.RemoveAll(group => hasLongTrials && group.Count == 1 && group.Row(0) == rowCount - 1);
         return time is null ? groups : Align([.. groups.Select(group => WithTimes(group, time))]);
     }
 
@@ -58,12 +62,11 @@ internal static class RowGroups
     /// <summary>Divides trials that share a number, because the numbers start again with each protocol or block.</summary>
     private static List<RowGroup> Separated(List<RowGroup> trials, Column? protocol, Column? time)
     {
-        if (protocol is not null && trials.Any(trial => MixesProtocols(trial, protocol, time)))
+        if (protocol is not null && trials.ConvertAll(trial => ByProtocol(trial, protocol, time)) is var parts
+            && parts.Exists(protocols => protocols.Length > 1))
         {
-            trials = [.. trials
-                .SelectMany(trial => trial.Rows.GroupBy(row => protocol.Values[row], (key, rows) =>
-                    (Key: key, Group: new RowGroup($"{protocol.LabelOf(key)}.{trial.Id}", 0, rows.Count(), [.. rows]))))
-                .OrderBy(part => part.Key).Select(part => part.Group)];
+            trials = [.. parts.SelectMany(protocols => protocols).OrderBy(part => part.Key)
+                .Select(part => part.Group with { Id = $"{protocol.LabelOf(part.Key)}.{part.Group.Id}" })];
         }
 
         return [.. trials
@@ -72,11 +75,28 @@ internal static class RowGroups
             .OrderBy(part => part.Round)];
     }
 
-    /// <summary>A label that changes while the rows and their times run on marks a phase of one trial.</summary>
-    private static bool MixesProtocols(RowGroup trial, Column protocol, Column? time) => Enumerable.Range(1, trial.Count - 1)
-        .Select(index => (Before: trial.Row(index - 1), Row: trial.Row(index)))
-        .Any(pair => !protocol.Values[pair.Before].Equals(protocol.Values[pair.Row])
-            && (pair.Row != pair.Before + 1 || !(time?.Values[pair.Row] > time?.Values[pair.Before])));
+    /// <summary>
+    /// A label that changes while the rows and their times run on marks a phase of one trial, or is a slip of the pen. So a long
+    /// run of rows goes by the label in its middle. Rows that are interleaved each go by their own.
+    /// </summary>
+    private static (double Key, RowGroup Group)[] ByProtocol(RowGroup trial, Column protocol, Column? time)
+    {
+        List<RowGroup> runs = SplitWhere(trial, index => (trial.Row(index - 1), trial.Row(index)) is var (before, row)
+            && !protocol.Values[before].Equals(protocol.Values[row])
+            && (row != before + 1 || !(time?.Values[row] > time?.Values[before])));
+        if (runs is [RowGroup only])
+        {
+            return [(KeyOf(only), only)];
+        }
+
+        IEnumerable<(double Key, int Row)> rows = trial.Count >= FewestSamples * runs.Count
+            ? runs.SelectMany(run => run.Rows.Select(row => (KeyOf(run), row)))
+            : trial.Rows.Select(row => (protocol.Values[row], row));
+        return [.. rows.GroupBy(each => each.Key, each => each.Row)
+            .Select(part => (part.Key, new RowGroup(trial.Id, 0, part.Count(), [.. part])))];
+
+        double KeyOf(RowGroup run) => protocol.Values[run.Row(run.Count / 2)];
+    }
 
     private static List<RowGroup> ByRun(RowGroup group)
     {
@@ -129,7 +149,7 @@ internal static class RowGroups
     private static RowGroup WithTimes(RowGroup group, Column time)
     {
         RowGroup timed = Timed(group);
-        if (timed.Grid is not null || group.Count < 2)
+        if (timed.Grid is not null)
         {
             return timed;
         }

@@ -195,7 +195,8 @@ internal sealed class TableLayout
 
         if (table.RowCount - groups.Value.Sum(group => group.Count) is > 0 and int untimed)
         {
-            yield return Note.Warning($"Left out rows that have no time: {untimed} of {table.RowCount}.");
+            yield return Note.Warning(
+                $"Left out rows that are no sample of a sweep, or have no time: {untimed} of {table.RowCount}.");
         }
 
         if (groups.Value.Any(group => group.Round > 0))

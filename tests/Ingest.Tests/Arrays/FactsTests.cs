@@ -120,6 +120,12 @@ public sealed class FactsTests : IDisposable
     }
 
     [Fact]
+    public void A_name_may_state_the_unit_of_each_trial_s_current() => Assert.Equal(
+        [[125], [250], [500]],
+        Read(new() { ["v"] = Matrix(Vm, ("fs", RateHz)), ["current_nA"] = (double[])[0.125, 0.25, 0.5] })
+            .Sweeps.Select(sweep => sweep.CurrentPa));
+
+    [Fact]
     public void Any_channel_of_a_block_can_be_sliced_out()
     {
         ReadOptions numpy = FormatTests.OptionsFor("block.npz"), matlab = FormatTests.OptionsFor("block5.mat");

@@ -1,4 +1,6 @@
 """Writes tables as pandas, polars and openpyxl do by default. Run it in this folder; it also needs pyarrow."""
+from typing import Any
+
 import numpy as np
 import openpyxl
 import pandas as pd
@@ -28,9 +30,10 @@ pd.DataFrame(wide, index=(START + STEPS).as_unit("ns")).to_parquet("dates.parque
 pd.DataFrame({"time_s": TIME_S, **{name: vm.astype("f2") for name, vm in wide.items()}}).to_parquet("halves.parquet")
 pd.DataFrame({"elapsed": STEPS, **wide}).to_parquet("durations.parquet", compression="gzip", data_page_version="2.0")
 
+write_table: Any = pq.write_table  # pyarrow gives it no annotations
 lists = pa.schema([pa.field("vm", pa.list_(pa.float32()), metadata={"unit": "mV"})], metadata={"sample_rate": str(RATE)})
-pq.write_table(pa.table({"vm": VM.tolist()}, lists), "lists.parquet", compression="none")
-pq.write_table(pa.table({"vm": [[-70, None, -68], [], None, [-67, -66, -65]]}, lists), "nulls.parquet")
+write_table(pa.table({"vm": VM.tolist()}, lists), "lists.parquet", compression="none")
+write_table(pa.table({"vm": [[-70, None, -68], [], None, [-67, -66, -65]]}, lists), "nulls.parquet")
 
 for name, sheets in {"one.xlsx": ["cell"], "sheets.xlsx": ["before", "after"]}.items():
     book = openpyxl.Workbook()

@@ -30,6 +30,16 @@ public sealed class StimulusTests : IDisposable
         AssertMentions(recording.Warnings, "alternates");
     }
 
+    [Theory]
+    [InlineData(900, true), InlineData(100, false), InlineData(-900, false)]
+    public void A_train_into_the_other_cell_counts_if_it_can_fire_it(float levelPa, bool isStimulus)
+    {
+        AbfFile file = Abf(2, Wait, Train with { Shape = 3, Level = levelPa, Bits = default });
+        file = file with { Inputs = [file.Inputs[0], file.Inputs[0] with { Socket = 2, Name = "post" }] };
+
+        Assert.Equal(isStimulus ? [100, 150, 200] : null, Read(file, new() { Channel = "post" }).Sweeps[0].StimulusTimesMs);
+    }
+
     [Fact]
     public void What_may_drive_other_equipment_is_no_stimulus()
     {

@@ -40,6 +40,17 @@ public sealed class TableTests : IDisposable
     public void A_label_that_changes_within_a_trial_does_not_divide_it() => AssertSame(Read("trial,protocol,time_s,vm_mV\n"
         + string.Concat(Vm.Select((vm, trial) => Table("", i => $"{trial},{(i < 50 ? "rest" : "step")},{i / RateHz},{vm[i]}")))));
 
+    [Fact]
+    public void Protocols_may_alternate_from_row_to_row_and_a_row_of_totals_is_no_sweep()
+    {
+        Recording recording = Read(Table("protocol,trial,time_s,vm_mV\n", i =>
+            $"a,1,{i / RateHz},{Vm[0][i]}\nb,1,{i / RateHz},{Vm[1][i]}\nc,1,{i / RateHz},{Vm[2][i]}")
+                + "Total,600,2.985,-41000\n");
+
+        AssertSame(recording);
+        AssertMentions(recording.Warnings, "no time: 1 of 601");
+    }
+
     [Theory]
     [InlineData("2024-03-12 10:00:00.{0:000000}"), InlineData("2024-03-12T10:00:00.{0:000000}Z")]
     [InlineData("0 days 00:00:00.{0:000000}")]
