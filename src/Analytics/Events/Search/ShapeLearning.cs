@@ -1,0 +1,152 @@
+using System.Numerics.Tensors;
+using RecordingPipeline.Analytics.Events.Shapes;
+using RecordingPipeline.Analytics.Numerics;
+
+namespace RecordingPipeline.Analytics.Events.Search;
+
+/// <summary>
+/// Fits a family's time constants and the shares of its sites to events that were freed from their neighbours. The likelihood of
+/// each event is summed over the site and onset that it might have, so that noise is not taken for a variety of shapes.
+/// </summary>
+internal sealed class ShapeLearning
+{
+    private const int MostEvents = 160;
+    private const int FewestEvents = 5;
+
+    // An onset may move this many bins each way as the shapes change.
+    private const int Slack = 3;
+
+    // No event is taken to show its shape more closely than this share of its size, so that a few giants do not decide.
+    private const double ShapeError = 0.03;
+
+    // Receptors and cells differ by about a factor of e each way from the typical values.
+    private const double PriorLogSd = 1;
+
+    // A site that makes fewer of the events is not worth its false matches.
+    private const double LeastShare = 0.025;
+
+    private const int ShareRounds = 12;
+
+    private readonly List<(float[] Whitened, double Variance)> events = [];
+    private readonly WhiteningFilter filter;
+    private readonly double binMs;
+    private readonly int length;
+
+    public ShapeLearning(IReadOnlyList<StretchFit> fits, TemplateBank found, int family, WhiteningFilter filter)
+    {
+        (this.filter, binMs, length) = (filter, found.BinMs, found.Length);
+        var all = fits.SelectMany(fit => fit.Watched
+            .Where(match => found.Templates[match.Template].Family == family && match.Bin >= Slack)
+            .Where(match => match.Bin + length / 3 < fit.Stretch.Bins.Count)
+            .Select(match => (Fit: fit, Match: match)));
+
+        // The clearest by score would be the fastest, so the largest by charge are taken.
+        foreach (var group in all
+            .OrderByDescending(pair => pair.Match.Score / found.Templates[pair.Match.Template].SizePerArea)
+            .Take(MostEvents).GroupBy(pair => pair.Fit, pair => pair.Match, ReferenceEqualityComparer.Instance))
+        {
+            float[] residual = filter.OfTrace(((StretchFit)group.Key!).Noise());
+            foreach (Match match in group)
+            {
+                Template template = found.Templates[match.Template];
+                float[] own = filter.OfResponse(template.PotentialMv);
+                float[] whitened = new float[length + 2 * Slack];
+                StretchFit.Add(whitened, 0, residual.AsSpan(match.Bin - Slack), 1);
+                StretchFit.Add(whitened, Slack, own, match.Size / template.SizePerArea);
+                double size = TensorPrimitives.Norm(own) * match.Size / template.SizePerArea;
+                events.Add((whitened, 1 + Math.Pow(ShapeError * size, 2)));
+            }
+        }
+    }
+
+    /// <param name="family">Where the search starts.</param>
+    /// <param name="membraneMs">The membrane's time constant as known beforehand.</param>
+    /// <param name="membraneLogSd">How well.</param>
+    public PspFamily Fit(PspFamily family, double membraneMs, double membraneLogSd)
+    {
+        if (events.Count < FewestEvents)
+        {
+            return family;
+        }
+
+        double[] prior = Logs(PspFamily.Typical(family.Sign, membraneMs, 0).Kinetics);
+        double[] priorSds = [PriorLogSd, PriorLogSd, PriorLogSd, membraneLogSd];
+        double[] shares = Shares(Likelihoods(family.Sign, family.Kinetics, _ => true), ShareRounds / 3);
+        double Deviance(double[] logs) =>
+            logs.Select((value, k) => Math.Pow((value - prior[k]) / priorSds[k], 2)).Sum()
+            - 2 * Likelihoods(family.Sign, Kinetics(logs), site => shares[site] > LeastShare)
+                .Sum(each => each.LogScale + Math.Log(TensorPrimitives.Dot<double>(each.BySite, shares) + double.Epsilon));
+
+        double[] best = Simplex.Minimise(Deviance, Logs(family.Kinetics), [0.4, 0.25, 0.4, Math.Min(0.15, membraneLogSd)], tolerance: 1, 60);
+        double[] final = Shares(Likelihoods(family.Sign, Kinetics(best), _ => true), ShareRounds);
+        double kept = final.Where(share => share > LeastShare).Sum();
+        const double Step = 0.1;
+        double At(double shift) => Deviance([.. best[..3], best[3] + shift]);
+        double curvature = (At(Step) + At(-Step) - 2 * At(0)) / (2 * Step * Step);
+        return family with
+        {
+            Kinetics = Kinetics(best),
+            SiteShares = Array.ConvertAll(final, share => share > LeastShare ? share / kept : 0),
+            MembraneLogSd = Math.Min(1 / Math.Sqrt(Math.Max(curvature, 0)), membraneLogSd),
+            EventCount = events.Count,
+        };
+    }
+
+    private static double[] Logs(PspKinetics kinetics) =>
+        [Math.Log(kinetics.RiseMs), Math.Log(kinetics.DecayMs), Math.Log(kinetics.EqualisingMs), Math.Log(kinetics.MembraneMs)];
+
+    /// <summary>The potential is the same if its time constants change places, so the slowest is taken for the membrane's.</summary>
+    private static PspKinetics Kinetics(double[] logs)
+    {
+        double membraneMs = Math.Clamp(Math.Exp(logs[3]), 1, 150);
+        double Bounded(double log, double share) => Math.Clamp(Math.Exp(log), 0.05, share * membraneMs);
+        return new PspKinetics(Bounded(logs[0], 0.5), Bounded(logs[1], 1), Bounded(logs[2], 0.5), membraneMs);
+    }
+
+    /// <summary>Mixture weights by EM, stopped early so that neighbouring sites share what the events cannot tell apart.</summary>
+    private static double[] Shares((double LogScale, double[] BySite)[] likelihoods, int rounds)
+    {
+        double[] shares = [.. Site.All.Select(_ => 1.0 / Site.All.Count)];
+        for (int round = 0; round < rounds; round++)
+        {
+            double[] last = shares;
+            double[] totals = Array.ConvertAll(likelihoods, each => TensorPrimitives.Dot<double>(each.BySite, last));
+            shares = [.. last.Select((share, site) => likelihoods.Select((each, i) => share * each.BySite[site] / totals[i]).Average())];
+        }
+
+        return shares;
+    }
+
+    /// <summary>Of each event at each site, with its size fitted and its onset summed over.</summary>
+    private (double LogScale, double[] BySite)[] Likelihoods(int sign, PspKinetics kinetics, Predicate<int> isUsed)
+    {
+        (int Site, float[] Whitened)[] shapes =
+        [
+            .. Site.All.Index().Where(pair => isUsed(pair.Index)).SelectMany(pair => kinetics.Potentials(pair.Item, binMs, length)
+                .Select(potential => (pair.Index, filter.OfResponse(potential)))),
+        ];
+        Array.ForEach(shapes, shape => TensorPrimitives.Divide(shape.Whitened, sign * TensorPrimitives.Norm(shape.Whitened), shape.Whitened));
+        const int Onsets = 2 * Slack + 1;
+        float[] logs = new float[shapes.Length * Onsets];
+        return [.. events.Select(each =>
+        {
+            for (int k = 0; k < logs.Length; k++)
+            {
+                float match = Math.Max(Correlation.At(each.Whitened, k % Onsets, shapes[k / Onsets].Whitened), 0);
+                logs[k] = match * match / (float)(2 * each.Variance);
+            }
+
+            float top = TensorPrimitives.Max<float>(logs);
+            TensorPrimitives.Subtract(logs, top, logs);
+            TensorPrimitives.Max(logs, -60, logs);
+            TensorPrimitives.Exp<float>(logs, logs);
+            double[] bySite = new double[Site.All.Count];
+            for (int k = 0; k < logs.Length; k++)
+            {
+                bySite[shapes[k / Onsets].Site] += logs[k];
+            }
+
+            return ((double)top, bySite);
+        })];
+    }
+}
