@@ -6,6 +6,7 @@ namespace RecordingPipeline.Analytics.Events;
 
 internal static class Knob
 {
+    public static readonly int Split = (int)Of("SPLIT", 0);
     public static double Of(string name, double value) => double.TryParse(Environment.GetEnvironmentVariable(name), out double given) ? given : value;
 }
 
@@ -64,7 +65,7 @@ internal static class EventDetector
             filter = WhiteningFilter.Fit(noise, binMs);
             float[] matched = new TemplateBank(families[..1], filter, binMs).MatchedFilter(0);
             double scale = NoiseLearning.Scale(noise.ConvertAll(values => filter.OfTrace(values)), matched);
-            filter = filter.Scaled(1 / Math.Pow(Math.Max(scale, 0.3), round is 0 || round >= Rounds - 2 ? 1 : Knob.Of("POW", 1)));
+            filter = filter.Scaled(1 / Math.Max(scale, 0.3));
             double misfit = FirstMisfit;
             if (found is not null)
             {

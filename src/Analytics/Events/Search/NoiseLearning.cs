@@ -20,7 +20,7 @@ internal static class NoiseLearning
     private const double Band = 2;
 
     // Below this, false events are common enough to eat into the noise that they are judged by.
-    private const double LowestThreshold = 3;
+    private static readonly double LowestThreshold = Knob.Of("LOW", 2.7);
 
     /// <summary>
     /// Every fitted event has taken some noise with it, by its size and by its time. Random amounts of both are given back, as in
@@ -86,12 +86,15 @@ internal static class NoiseLearning
     /// <param name="last">The threshold under which they were.</param>
     /// <param name="crossings">How often the matched filter's output crosses zero upward in the time searched.</param>
     /// <param name="allCrossings">The same for the whole recording.</param>
-    public static double Threshold(IEnumerable<double> scores, double last, double crossings, double allCrossings)
+    public static double Threshold(double[] scores, double last, double crossings, double allCrossings)
     {
         double FalseAbove(double score) => PeaksPerCrossing * crossings * Math.Exp(-score * score / 2);
         double found = scores.Count(score => score < last + Band);
-        double density = (found - FalseAbove(last) - 2 * Math.Sqrt(found)) / Band;
-        double threshold = Strict(allCrossings);
+        double strict = Strict(allCrossings), threshold = strict;
+
+        // An event beside another scores anything from 0 to its size, so clear events vouch for as dense a spread of doubtful ones.
+        double[] clear = [.. scores.Where(score => score > strict), strict];
+        double density = Math.Max((found - FalseAbove(last) - 2 * Math.Sqrt(found)) / Band, Knob.Of("DENS", 1) * (clear.Length - 1) / clear.Average());
         while (threshold > LowestThreshold && threshold * FalseAbove(threshold) < density)
         {
             threshold -= 0.02;

@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using RecordingPipeline.Analytics.Cleaning;
 using RecordingPipeline.Analytics.Events.Shapes;
 using RecordingPipeline.Analytics.Numerics;
 
@@ -25,6 +26,9 @@ internal sealed class ShapeLearning
     // A site that makes fewer of the events is not worth its false matches.
     private const double LeastShare = 0.025;
 
+    // Unseen events in the tails, and the spread of charge, bias the decay of events by about this much however many there are.
+    private const double DecayBiasLogSd = 0.1;
+
     private const int ShareRounds = 12;
 
     private readonly List<(float[] Whitened, double Variance)> events = [];
@@ -40,10 +44,10 @@ internal sealed class ShapeLearning
             .Where(match => match.Bin + length / 3 < fit.Stretch.Bins.Count)
             .Select(match => (Fit: fit, Match: match)));
 
-        // The clearest by score would be the fastest, so the largest by charge are taken.
-        foreach (var group in all
-            .OrderByDescending(pair => pair.Match.Score / found.Templates[pair.Match.Template].SizePerArea)
-            .Take(MostEvents).GroupBy(pair => pair.Fit, pair => pair.Match, ReferenceEqualityComparer.Instance))
+        // The clearest by score would be the fastest, so they are ranked by charge. The smaller half shows little of its shape.
+        var ranked = all.OrderByDescending(pair => pair.Match.Score / found.Templates[pair.Match.Template].SizePerArea).ToList();
+        foreach (var group in Samples.Spread(Math.Max((int)(ranked.Count * Knob.Of("HALF", 0.7)), Math.Min(ranked.Count, MostEvents)), MostEvents)
+            .Select(index => ranked[index]).GroupBy(pair => pair.Fit, pair => pair.Match, ReferenceEqualityComparer.Instance))
         {
             float[] residual = filter.OfTrace(((StretchFit)group.Key!).Noise());
             foreach (Match match in group)
@@ -70,24 +74,28 @@ internal sealed class ShapeLearning
         }
 
         double[] prior = Logs(PspFamily.Typical(family.Sign, membraneMs, 0).Kinetics);
-        double[] priorSds = [PriorLogSd, PriorLogSd, PriorLogSd, membraneLogSd];
+        double[] priorSds = [PriorLogSd, PriorLogSd, PriorLogSd, double.PositiveInfinity];
         double[] shares = Shares(Likelihoods(family.Sign, family.Kinetics, _ => true), ShareRounds / 3);
         double Deviance(double[] logs) =>
             logs.Select((value, k) => Math.Pow((value - prior[k]) / priorSds[k], 2)).Sum()
             - 2 * Likelihoods(family.Sign, Kinetics(logs), site => shares[site] > LeastShare)
                 .Sum(each => each.LogScale + Math.Log(TensorPrimitives.Dot<double>(each.BySite, shares) + double.Epsilon));
 
+        // The prior is made firmer by as much as the events' own precision is overstated, which weights the two rightly.
+        const double Step = 0.1;
+        double[] start = Logs(family.Kinetics);
+        double At(double shift) => Deviance([.. start[..3], start[3] + shift]);
+        double statistical = Math.Pow(Math.Max((At(Step) + At(-Step) - 2 * At(0)) / (2 * Step * Step), 1), -0.5);
+        double ownLogSd = double.Hypot(statistical, DecayBiasLogSd);
+        priorSds[3] = membraneLogSd * statistical / ownLogSd;
         double[] best = Simplex.Minimise(Deviance, Logs(family.Kinetics), [0.4, 0.25, 0.4, Math.Min(0.15, membraneLogSd)], tolerance: 1, 60);
         double[] final = Shares(Likelihoods(family.Sign, Kinetics(best), _ => true), ShareRounds);
         double kept = final.Where(share => share > LeastShare).Sum();
-        const double Step = 0.1;
-        double At(double shift) => Deviance([.. best[..3], best[3] + shift]);
-        double curvature = (At(Step) + At(-Step) - 2 * At(0)) / (2 * Step * Step);
         return family with
         {
             Kinetics = Kinetics(best),
             SiteShares = Array.ConvertAll(final, share => share > LeastShare ? share / kept : 0),
-            MembraneLogSd = Math.Min(1 / Math.Sqrt(Math.Max(curvature, 0)), membraneLogSd),
+            MembraneLogSd = 1 / double.Hypot(1 / ownLogSd, 1 / membraneLogSd),
             EventCount = events.Count,
         };
     }

@@ -65,6 +65,14 @@ internal sealed class TemplateBank
     public double MeanOver(int family, Func<Template, double> property) =>
         Templates.Where(template => template.Family == family).Sum(template => template.Share * property(template));
 
+    /// <summary>In mV ms, without its sign.</summary>
+    public double AreaOf(Match match) => match.Size / Templates[match.Template].SizePerArea;
+
+    /// <summary>The template of a family that a uniform random number picks, each as often as it occurs.</summary>
+    public Template Draw(int family, double uniform) =>
+        Array.Find(Templates, template => template.Family == family && (uniform -= template.Share) <= 0)
+        ?? Templates.Last(template => template.Family == family);
+
     private IEnumerable<Template> TemplatesOf(PspFamily family, int index)
     {
         foreach (var (site, share) in Site.All.Zip(family.SiteShares).Where(pair => pair.Second > 0))
