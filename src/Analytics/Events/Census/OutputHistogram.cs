@@ -29,7 +29,7 @@ internal sealed class OutputHistogram
 
     /// <param name="bank">The shapes.</param>
     /// <param name="family">The one to count.</param>
-    /// <param name="cut">The area, in mV ms, above which an event is subtracted.</param>
+    /// <param name="cut">The size above which an event is subtracted.</param>
     public OutputHistogram(TemplateBank bank, int family, double cut)
     {
         (this.bank, this.family, Cut, matched) = (bank, family, cut, bank.MatchedFilter(family));
@@ -39,7 +39,7 @@ internal sealed class OutputHistogram
         [
             .. bank.Templates.Where(template => template.Family == family).SelectMany(template =>
                 Correlation.Of([.. new float[bank.Length - 1], .. template.Whitened], matched)
-                    .Select(value => (value * template.SizePerArea, template.Share * bank.BinMs))),
+                    .Select(value => ((double)value, template.Share * bank.BinMs))),
         ];
 
         // There is room for three of the largest events at once. The noise must span a few bins, and is widened if it does not.
@@ -50,7 +50,7 @@ internal sealed class OutputHistogram
 
     public double Cut { get; }
 
-    /// <summary>Areas in mV ms, each the middle of a class of sizes.</summary>
+    /// <summary>Each the middle of a class of sizes.</summary>
     public double[] Sizes { get; }
 
     /// <summary>The upper end of each class.</summary>
@@ -90,12 +90,12 @@ internal sealed class OutputHistogram
             blocks[(long)k * BlockCount / outputs.Length][bin] += stride / correlationBins;
         }
 
-        Match[] own = [.. signals.SelectMany(signal => signal.Counted).Where(match => bank.Templates[match.Template].Family == family)];
+        Match[] own = [.. signals.SelectMany(signal => signal.Counted).Where(match => bank.FamilyOf(match) == family)];
         var copy = (OutputHistogram)MemberwiseClone();
         copy.Blocks = blocks;
         copy.Total = [.. Enumerable.Range(0, FilteredShotNoise.Bins).Select(bin => blocks.Sum(block => block[bin]))];
         copy.DurationMs = signals.Sum(signal => (double)signal.Watched.Length) * bank.BinMs;
-        copy.LargeSizes = [.. own.Select(bank.AreaOf).Where(area => area > Cut)];
+        copy.LargeSizes = [.. own.Select(match => match.Size).Where(size => size > Cut)];
         copy.SmallCount = own.Length - copy.LargeCount;
         return copy;
     }
@@ -103,7 +103,7 @@ internal sealed class OutputHistogram
     private float[] Output(Searched signal, int stride)
     {
         float[] rest = [.. signal.Whitened];
-        foreach (Match match in signal.Matches.Where(match => bank.Templates[match.Template].Family != family || bank.AreaOf(match) > Cut))
+        foreach (Match match in signal.Matches.Where(match => bank.FamilyOf(match) != family || match.Size > Cut))
         {
             StretchFit.Add(rest, match.Bin, bank.Templates[match.Template].Whitened, -match.Size);
         }

@@ -10,6 +10,9 @@ internal static class NoiseLearning
     // Enough values for a median within 1%.
     private const int ScaleSamples = 20_000;
 
+    // A simulated trace without noise is flat between its events.
+    private const double LeastScale = 0.3;
+
     // Searching over shapes as well as times gives this many times the false peaks of one template.
     private const double PeaksPerCrossing = 1.5;
 
@@ -20,7 +23,7 @@ internal static class NoiseLearning
     private const double Band = 2;
 
     // Below this, false events are common enough to eat into the noise that they are judged by.
-    private static readonly double LowestThreshold = Knob.Of("LOW", 2.7);
+    private const double LowestThreshold = 2.7;
 
     /// <summary>
     /// Every fitted event has taken some noise with it, by its size and by its time. Random amounts of both are given back, as in
@@ -55,7 +58,18 @@ internal static class NoiseLearning
             .. whitened.SelectMany(values => Enumerable.Range(0, values.Length / stride)
                 .Select(index => (double)Correlation.At(values, index * stride, matchedFilter))),
         ];
-        return Robust.Spread(outputs);
+        return Math.Max(Robust.Spread(outputs), LeastScale);
+    }
+
+    /// <summary>The lines of mains hum that stand out from the noise.</summary>
+    public static IReadOnlyList<double> HumHz(IReadOnlyList<float[]> noiseMv, double binMs)
+    {
+        int length = Math.Min(Samples.In(1000, binMs), (int)Robust.Quantile(noiseMv.Select(values => (double)values.Length), 0.75));
+        float[][] parts = [.. noiseMv.SelectMany(values => values.Chunk(length)).Where(part => part.Length == length)];
+        var detector = new HumDetector(parts, binMs);
+        return ((double[])[50, 60]).Select(detector.Measure).MaxBy(hum => hum?.AmplitudeMv) is { } strongest
+            ? [.. strongest.Harmonics.Select(harmonic => harmonic * strongest.FrequencyHz)]
+            : [];
     }
 
     /// <summary>The norm of what the shapes leave unexplained, as a share of an event's size.</summary>
@@ -94,7 +108,7 @@ internal static class NoiseLearning
 
         // An event beside another scores anything from 0 to its size, so clear events vouch for as dense a spread of doubtful ones.
         double[] clear = [.. scores.Where(score => score > strict), strict];
-        double density = Math.Max((found - FalseAbove(last) - 2 * Math.Sqrt(found)) / Band, Knob.Of("DENS", 1) * (clear.Length - 1) / clear.Average());
+        double density = Math.Max((found - FalseAbove(last) - 2 * Math.Sqrt(found)) / Band, (clear.Length - 1) / clear.Average());
         while (threshold > LowestThreshold && threshold * FalseAbove(threshold) < density)
         {
             threshold -= 0.02;

@@ -23,7 +23,7 @@ internal sealed class Pursuit
     private const double LeastChange = 0.7;
 
     // Events of opposite sign can cancel into any shape, so one of the lesser family must be a fair part of its neighbour.
-    private static readonly double CancellingMisfit = Knob.Of("CANCEL", 0.1);
+    private const double CancellingMisfit = 0.1;
 
     private readonly TemplateBank bank;
     private readonly double misfit;

@@ -11,7 +11,7 @@ namespace RecordingPipeline.Analytics.Events.Search;
 /// </summary>
 internal sealed class ShapeLearning
 {
-    private const int MostEvents = 160;
+    private const int MostEvents = 320;
     private const int FewestEvents = 5;
 
     // An onset may move this many bins each way as the shapes change.
@@ -36,17 +36,16 @@ internal sealed class ShapeLearning
     private readonly double binMs;
     private readonly int length;
 
-    public ShapeLearning(IReadOnlyList<StretchFit> fits, TemplateBank found, int family, WhiteningFilter filter)
+    public ShapeLearning(IReadOnlyList<StretchFit> fits, TemplateBank found, WhiteningFilter filter, Predicate<Match> isUsed)
     {
         (this.filter, binMs, length) = (filter, found.BinMs, found.Length);
         var all = fits.SelectMany(fit => fit.Watched
-            .Where(match => found.Templates[match.Template].Family == family && match.Bin >= Slack)
+            .Where(match => isUsed(match) && match.Bin >= Slack)
             .Where(match => match.Bin + length / 3 < fit.Stretch.Bins.Count)
             .Select(match => (Fit: fit, Match: match)));
 
-        // The clearest by score would be the fastest, so they are ranked by charge. The smaller half shows little of its shape.
-        var ranked = all.OrderByDescending(pair => pair.Match.Score / found.Templates[pair.Match.Template].SizePerArea).ToList();
-        foreach (var group in Samples.Spread(Math.Max((int)(ranked.Count * Knob.Of("HALF", 0.7)), Math.Min(ranked.Count, MostEvents)), MostEvents)
+        var ranked = all.OrderByDescending(pair => pair.Match.Size).ToList();
+        foreach (var group in Samples.Spread(ranked.Count, MostEvents)
             .Select(index => ranked[index]).GroupBy(pair => pair.Fit, pair => pair.Match, ReferenceEqualityComparer.Instance))
         {
             float[] residual = filter.OfTrace(((StretchFit)group.Key!).Noise());

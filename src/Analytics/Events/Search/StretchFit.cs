@@ -7,7 +7,7 @@ namespace RecordingPipeline.Analytics.Events.Search;
 /// <param name="Stretch">The data.</param>
 /// <param name="Matches">In order of time, those outside the watched bins included.</param>
 /// <param name="EventsMv">Their sum, which runs on beyond the end of the stretch.</param>
-/// <param name="RelaxationMv">See <see cref="Relaxation"/>.</param>
+/// <param name="RelaxationMv">See <see cref="Relaxation"/>. It holds any mains hum too.</param>
 internal sealed record StretchFit(Stretch Stretch, IReadOnlyList<Match> Matches, float[] EventsMv, float[] RelaxationMv)
 {
     public IEnumerable<Match> Watched
@@ -35,8 +35,16 @@ internal sealed record StretchFit(Stretch Stretch, IReadOnlyList<Match> Matches,
 
     public float[] Noise() => Less(WithoutEvents(), RelaxationMv);
 
-    public StretchFit WithRelaxation(WhiteningFilter filter, double membraneMs) =>
-        this with { RelaxationMv = Relaxation.Fit(Stretch, WithoutEvents(), filter, membraneMs) };
+    public StretchFit WithRelaxation(WhiteningFilter filter, double membraneMs, IReadOnlyList<double> humHz)
+    {
+        float[] withHum = WithoutEvents(), without = [.. withHum];
+        foreach (double frequencyHz in humHz)
+        {
+            HumRemover.Remove(without, Stretch.Bins.StepMs, frequencyHz);
+        }
+
+        return this with { RelaxationMv = Less(Relaxation.Fit(Stretch, without, filter, membraneMs), Less(without, withHum)) };
+    }
 
     /// <summary>
     /// Searches afresh. The last events reach beyond the end, so the signal is continued by what the present fit predicts there.

@@ -61,12 +61,13 @@ internal sealed class TemplateBank
         return mean;
     }
 
-    /// <summary>The mean of a property over a family's events.</summary>
-    public double MeanOver(int family, Func<Template, double> property) =>
-        Templates.Where(template => template.Family == family).Sum(template => template.Share * property(template));
+    public int FamilyOf(Match match) => Templates[match.Template].Family;
 
     /// <summary>In mV ms, without its sign.</summary>
     public double AreaOf(Match match) => match.Size / Templates[match.Template].SizePerArea;
+
+    /// <summary>In mV, without its sign.</summary>
+    public double PeakOf(Match match) => AreaOf(match) * Templates[match.Template].Measures.Peak;
 
     /// <summary>The template of a family that a uniform random number picks, each as often as it occurs.</summary>
     public Template Draw(int family, double uniform) =>
