@@ -13,6 +13,8 @@ internal enum TestKind
     EventSizes,
     TrialGain,
     Linearity,
+    Clustering,
+    Steadiness,
 }
 
 /// <summary>The result of one test, and the place where the recording departs most.</summary>
