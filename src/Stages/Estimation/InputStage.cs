@@ -1,4 +1,5 @@
 using RecordingPipeline.Analytics.Estimation;
+using RecordingPipeline.Stages.Passive;
 using RecordingPipeline.Stages.Pipeline;
 using RecordingPipeline.Stages.Results;
 
@@ -21,7 +22,12 @@ internal sealed record InputStage : Stage<InputResult>
     public override string Name => "input";
 
     public override IReadOnlyList<Dependency> Reads =>
-        [Dependency.Required<InversionResult>(), Dependency.IfRan<SmoothingResult>(), Dependency.IfRan<DeconvolutionResult>()];
+    [
+        Dependency.Required<InversionResult>(),
+        Dependency.IfRan<SmoothingResult>(),
+        Dependency.IfRan<DeconvolutionResult>(),
+        Dependency.IfRan<MembraneResult>(),
+    ];
 
     public override Outcome<InputResult> Run(StageInput input, CancellationToken cancellation)
     {
@@ -38,11 +44,12 @@ internal sealed record InputStage : Stage<InputResult>
 
         InputRecovery recovery = first.Under(input.Ensemble, input.Neuron, cancellation);
         var revision = new ModelRevision();
+        ModelShifts[] shifts = ModelShifts.Of(recovery, ModelDoubts.Of(input, input.Find<MembraneResult>()), cancellation);
         List<SynapticInput> inputs = [];
         foreach (var (j, synapse) in input.Neuron.Synapses.Index())
         {
             InputUncertainty doubt = input.Model.UncertaintyOf(synapse.Name);
-            inputs.Add(SynapticInput.Of(recovery, j, doubt.EventArea, doubt.ConductanceNs));
+            inputs.Add(SynapticInput.Of(recovery, j, doubt.EventArea, doubt.ConductanceNs, shifts[j]));
             if (inputs[j].MeanRateHz is not var (meanHz, lowHz, highHz))
             {
                 continue;
@@ -52,6 +59,11 @@ internal sealed record InputStage : Stage<InputResult>
             string key = ParameterKey.MeanRate(synapse.Name);
             revision.Parameters[key] = input.Parameters.GetValueOrDefault(key)
                 ?? new Parameter(meanHz, "Hz", Origin.Fitted) { Low = lowHz, High = highHz, Note = doubt.RateNote };
+        }
+
+        foreach (var (key, parameter) in BalanceParameters.Of(recovery, shifts))
+        {
+            revision.Parameters[key] = parameter;
         }
 
         return log.Done(new InputResult(recovery, inputs)) with { Revision = revision };
