@@ -8,6 +8,9 @@ Dictionary<string, Action<int>> studies = new()
     ["fit"] = FitStudy.Print,
     ["pair"] = PairStudy.Print,
     ["verdict"] = VerdictStudy.Print,
+    ["release"] = ReleaseStudy.PrintDepressing,
+    ["facilitation"] = ReleaseStudy.PrintFacilitating,
+    ["responses"] = ReleaseStudy.PrintHarder,
 };
 string[] names = [.. args.Where(argument => !argument.All(char.IsAsciiDigit))];
 int runs = args.Except(names).Select(number => int.Parse(number, CultureInfo.InvariantCulture)).FirstOrDefault(200);

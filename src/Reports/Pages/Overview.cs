@@ -64,7 +64,10 @@ internal static class Overview
     {
         html.Line($"""<section id="parameters"><h2>Parameters</h2>""");
         html.StartTable("parameters", "Name", "#Value", "#95% interval", "Origin");
-        foreach (var owner in analysis.Parameters.GroupBy(entry => Phrases.Owner(entry.Key)))
+
+        // An evoked recording's results do not rest on the cell's model, and come before it.
+        foreach (var owner in analysis.Parameters.GroupBy(entry => Phrases.Owner(entry.Key))
+            .OrderBy(owner => owner.Key is not ("response" or "release")))
         {
             string heading = owner.Key == "" ? "Recording"
                 : analysis.Neuron.Synapses.Any(synapse => synapse.Name == owner.Key) ? $"Synapses: {owner.Key}"

@@ -7,6 +7,8 @@ internal static class PresenterCatalog
 {
     public static IReadOnlyList<Presenter> All { get; } =
     [
+        new ResponsesPresenter(),
+        new ReleasePresenter(),
         new TracesPresenter(),
         new MembranePresenter(),
         new CumulantsPresenter(),
@@ -18,6 +20,7 @@ internal static class PresenterCatalog
         new InputPresenter(),
         new TrialInputPresenter(),
         new TrialsPresenter(),
+        new NoRatePresenter(),
         new FitPresenter(),
         new ShapePresenter(),
         new VerdictPresenter(),

@@ -12,9 +12,9 @@ internal static class Findings
         return comparison?.Verdict switch
         {
             null => "The recording was not tested against the model.",
-            Stages.Results.Verdict.Consistent => $"The recording is consistent with the shot-noise model{p}.",
-            Stages.Results.Verdict.Inconsistent => $"The recording does not agree with the shot-noise model{p}.",
-            _ => "This recording cannot tell whether the shot-noise model holds.",
+            Stages.Results.Verdict.Consistent => $"The recording is consistent with the {comparison.Model}{p}.",
+            Stages.Results.Verdict.Inconsistent => $"The recording does not agree with the {comparison.Model}{p}.",
+            _ => $"This recording cannot tell whether the {comparison.Model} holds.",
         };
     }
 

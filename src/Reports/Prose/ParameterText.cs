@@ -23,5 +23,6 @@ internal static class ParameterText
         _ => "assumed",
     };
 
-    private static int Digits(Parameter parameter) => Numbers.DigitsFor(parameter.Value, parameter.Low, parameter.High);
+    private static int Digits(Parameter parameter) =>
+        parameter.IsCount ? 1 : Numbers.DigitsFor(parameter.Value, parameter.Low, parameter.High);
 }

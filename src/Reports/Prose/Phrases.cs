@@ -14,6 +14,8 @@ internal static class Phrases
     public static string Property(string key) => key[(key.LastIndexOf('.') + 1)..] switch
     {
         "amplitude_cv" => "amplitude CV",
+        "cv" => "CV",
+        "quantal_cv" => "quantal CV",
         "decay" => "decay time",
         "rise" => "rise time",
         "conductance" => "mean conductance",

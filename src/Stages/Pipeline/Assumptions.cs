@@ -37,6 +37,12 @@ internal static class Assumptions
 
     private static IEnumerable<Diagnostic> OfAssumed(Analysis analysis)
     {
+        // Evoked amplitudes and release rest on none of these.
+        if (analysis.Kind == RecordingKind.Evoked && analysis.Stages.All(stage => stage.Name != "invert"))
+        {
+            yield break;
+        }
+
         // The peak follows from the quantal conductance, and would only repeat it.
         IEnumerable<string> peaks = analysis.Neuron.Synapses.Select(synapse => ParameterKey.PeakConductance(synapse.Name));
         string[] assumed =

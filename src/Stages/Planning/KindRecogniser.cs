@@ -2,6 +2,7 @@ using RecordingPipeline.Analytics.Cleaning;
 using RecordingPipeline.Analytics.States;
 using RecordingPipeline.Analytics.Traces;
 using RecordingPipeline.Stages.Assembling;
+using RecordingPipeline.Stages.Evoked;
 using RecordingPipeline.Stages.Pipeline;
 using RecordingPipeline.Stages.Results;
 
@@ -18,6 +19,7 @@ internal static class KindRecogniser
     [
         (RecordingKind.Evoked, (analysis, _) => HasStimuli(analysis.Ensemble)),
         (RecordingKind.Steps, (analysis, _) => HasSteps(analysis)),
+        (RecordingKind.Evoked, (analysis, _) => StimulusEvidence.Reason(analysis.Ensemble)),
         (RecordingKind.Repeats, (analysis, seed) => HasResponse(analysis.Ensemble, seed)),
         (RecordingKind.States, (analysis, _) => HasStates(analysis.Ensemble)),
     ];

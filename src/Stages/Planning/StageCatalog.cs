@@ -2,8 +2,10 @@ using RecordingPipeline.Stages.Cleaning;
 using RecordingPipeline.Stages.Comparing;
 using RecordingPipeline.Stages.Cumulants;
 using RecordingPipeline.Stages.Estimation;
+using RecordingPipeline.Stages.Evoked;
 using RecordingPipeline.Stages.Fitting;
 using RecordingPipeline.Stages.Pipeline;
+using RecordingPipeline.Stages.Release;
 using RecordingPipeline.Stages.Repeats;
 using RecordingPipeline.Stages.Results;
 using RecordingPipeline.Stages.States;
@@ -15,6 +17,9 @@ internal static class StageCatalog
 {
     private static readonly RecordingKind[] EveryKind = Enum.GetValues<RecordingKind>();
 
+    // Evoked release is binomial and depresses, so a rate would be the wrong answer.
+    private static readonly RecordingKind[] Poisson = [.. EveryKind.Where(kind => kind != RecordingKind.Evoked)];
+
     // In the order in which they run.
     private static readonly (Stage Stage, RecordingKind[] Kinds)[] Entries =
     [
@@ -23,11 +28,13 @@ internal static class StageCatalog
         (new StatesStage(), [RecordingKind.States]),
         (new TrialsStage(), [RecordingKind.Repeats]),
         (new CumulantsStage(), EveryKind),
-        (new InvertStage(), EveryKind),
-        (new SmoothStage(), EveryKind),
-        (new DeconvolveStage(), EveryKind),
-        (new FitStage(), EveryKind),
-        (new CompareStage(), EveryKind),
+        (new ResponsesStage(), [RecordingKind.Evoked]),
+        (new ReleaseStage(), [RecordingKind.Evoked]),
+        (new InvertStage(), Poisson),
+        (new SmoothStage(), Poisson),
+        (new DeconvolveStage(), Poisson),
+        (new FitStage(), Poisson),
+        (new CompareStage(), Poisson),
         (new StateInputStage(), [RecordingKind.States]),
         (new TrialInputStage(), [RecordingKind.Repeats]),
     ];

@@ -34,7 +34,7 @@ internal static class ReleaseParameters
         Parameter quantum = Fitted(analysis?.QuantalAmplitudeMv, "mV", ManySmall);
         return new()
         {
-            [Sites] = Fitted(fit?.Sites, "", inseparable),
+            [Sites] = Fitted(fit?.Sites, "", inseparable) with { IsCount = true },
             [Probability] = Fitted(fit?.Probability, "", ManyRare),
             [QuantalAmplitude] = analysis is { IsDetrended: true, QuantalAmplitudeMv.IsClosed: true }
                 ? quantum with { Note = "Halfway through the recording. The trend over trials is put down to the quantum." }

@@ -10,12 +10,14 @@ namespace RecordingPipeline.Stages.Release;
 /// </summary>
 internal static class ReleaseVerdict
 {
+    private const string ModelName = "binomial release model";
+
     private const string Method =
         "The mean and variance of the amplitudes at each stimulus, their skewness, their correlations within a train and their "
         + "trend over trials were compared with those of 2,000 recordings drawn from the fitted model, and the tests combined by "
         + "Sidak's rule. Poisson release with as many parameters was compared by likelihood.";
 
-    public static Comparison Undetermined(string why) => new(Verdict.Undetermined, null, why, "");
+    public static Comparison Undetermined(string why) => new(Verdict.Undetermined, null, why, "") { Model = ModelName };
 
     public static Comparison Of(QuantalAnalysis analysis, double significance)
     {
@@ -34,6 +36,7 @@ internal static class ReleaseVerdict
             agrees ? Verdict.Consistent : Verdict.Inconsistent, pValue, $"{cumulants} {Means(analysis)} {Poisson(analysis.Fit)}",
             Method)
         {
+            Model = ModelName,
             Tests = [.. analysis.Tests.Select(test => Test(test, analysis))],
         };
     }

@@ -20,6 +20,9 @@ public enum Verdict
 /// <param name="Method">One or two sentences, fit for a methods section.</param>
 internal sealed record Comparison(Verdict Verdict, double? PValue, string Explanation, string Method)
 {
+    /// <summary>What the recording was held against, as it stands in a sentence.</summary>
+    public string Model { get; init; } = "shot-noise model";
+
     public IReadOnlyList<StatisticTest> Tests { get; init; } = [];
 
     public IReadOnlyList<ResidualSeries> Residuals { get; init; } = [];

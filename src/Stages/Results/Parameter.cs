@@ -31,6 +31,9 @@ public sealed record Parameter(double Value, string Unit, Origin Origin)
     /// <summary>What a reader must know about the value, such as why it could not be fitted.</summary>
     public string? Note { get; init; }
 
+    /// <summary>A whole number, to be printed without decimals.</summary>
+    internal bool IsCount { get; init; }
+
     /// <summary>A quantity that the recording does not support, with the reason as a sentence.</summary>
     internal static Parameter Unknown(string unit, string why) => new(double.NaN, unit, Origin.Fitted) { Note = why };
 }

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Globalization;
 using RecordingPipeline.Analytics.Model;
+using RecordingPipeline.Analytics.Release;
 using RecordingPipeline.Analytics.Simulation;
 using RecordingPipeline.Ingest;
 using RecordingPipeline.Reports.Tables;
@@ -48,12 +49,14 @@ internal sealed class SimulateCommand : ModelCommand
     private readonly QuantityOption burstInterval =
         new("--burst-interval", "Time between a burst's events. Default: 4ms.", Dimension.Time) { Minimum = 0 };
 
+    private readonly ReleaseOptions release = new();
+
     public SimulateCommand()
         : base("simulate", "Simulate recordings of a model, and write the true rates beside them.",
             "The recording, .h5 or .arrow. The rates go to a file of the same name that ends in .truth.csv.")
     {
         Option[] options = [sampleRate, trials, seed, currents, noise, cutoff, hum, humFrequency, drift, baseline, spikes, gain,
-            burstSize, burstInterval];
+            burstSize, burstInterval, .. release.All];
         Array.ForEach(options, Add);
     }
 
@@ -61,7 +64,8 @@ internal sealed class SimulateCommand : ModelCommand
     {
         string path = PathOf(arguments, Output, ".h5", ".hdf5", ".arrow", ".feather")!;
         string truthPath = Path.ChangeExtension(path, ".truth.csv");
-        NeuronModel model = LoadModel(arguments, terminal, path, truthPath);
+        string? responsesPath = release.AreGiven(arguments) ? ReleaseOptions.TruthPathOf(path) : null;
+        NeuronModel model = LoadModel(arguments, terminal, path, truthPath, responsesPath);
         Waveform[] currentsPa = CurrentsOf(arguments, model);
         double rateHz = arguments.GetValue(sampleRate) ?? 10_000;
         double count = Math.Round(arguments.GetValue(Duration)!.Value * rateHz / 1000);
@@ -75,14 +79,23 @@ internal sealed class SimulateCommand : ModelCommand
         var samples = new TimeGrid(0, 1000 / rateHz, (int)count);
         SimulationOptions options = OptionsOf(arguments, count * each * currentsPa.Length / rateHz);
         CheckUsage(options.Validate);
+        Stimulation? stimulation = release.Read(arguments, model, samples);
         List<Sweep> sweeps = [];
+        List<EvokedSimulation> evoked = [];
         foreach (Waveform currentPa in currentsPa)
         {
             float[]? stored = currentsPa.Length == 1 && currentPa.IsZero ? null : Sample(currentPa, samples);
             SimulationOptions next = options with { FirstTrial = sweeps.Count };
-            foreach (float[] trace in Simulator.Run(model with { CurrentPa = currentPa }, samples, each, next, cancellation))
+            NeuronModel held = model with { CurrentPa = currentPa };
+            if (stimulation is not null)
             {
-                sweeps.Add(new Sweep(sweeps.Count.ToString(CultureInfo.InvariantCulture), trace) { CurrentPa = stored });
+                evoked.Add(ReleaseSimulator.Run(held, stimulation, samples, each, next, cancellation));
+            }
+
+            foreach (float[] trace in evoked.LastOrDefault()?.VoltageMv ?? Simulator.Run(held, samples, each, next, cancellation))
+            {
+                string id = sweeps.Count.ToString(CultureInfo.InvariantCulture);
+                sweeps.Add(new Sweep(id, trace) { CurrentPa = stored, StimulusTimesMs = stimulation?.StimuliMs });
             }
         }
 
@@ -93,6 +106,11 @@ internal sealed class SimulateCommand : ModelCommand
         });
         terminal.Output.WriteLine($"Wrote {path}.");
         Write(Truth(model, samples), truthPath, terminal);
+        if (stimulation is not null)
+        {
+            Write(ReleaseOptions.Truth(stimulation, evoked), responsesPath!, terminal);
+        }
+
         return ExitStatus.Done;
     }
 
