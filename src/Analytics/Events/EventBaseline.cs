@@ -49,6 +49,13 @@ internal sealed record EventBaseline(TimeGrid Times, IReadOnlyList<double[]> ByT
 
     public double MeanMv => ByTrial.Average(trial => trial.Average());
 
+    /// <summary>How far it wanders, within and between trials.</summary>
+    public double SdMv => Math.Sqrt(Robust.Variance(ByTrial.SelectMany(trial => trial)));
+
+    /// <summary>As one trial, the mean of all.</summary>
+    public EventBaseline Averaged() =>
+        this with { ByTrial = [[.. Enumerable.Range(0, Times.Count).Select(block => ByTrial.Average(trial => trial[block]))]] };
+
     public double At(int trial, double timeMs)
     {
         double position = Math.Clamp((timeMs - Times.StartMs) / Times.StepMs, 0, Times.Count - 1);
@@ -60,7 +67,7 @@ internal sealed record EventBaseline(TimeGrid Times, IReadOnlyList<double[]> ByT
     public EventBaseline WithoutCommonCourse()
     {
         double meanMv = MeanMv;
-        double[] common = [.. Enumerable.Range(0, Times.Count).Select(block => ByTrial.Average(trial => trial[block]) - meanMv)];
+        double[] common = Array.ConvertAll(Averaged().ByTrial[0], value => value - meanMv);
         return this with { ByTrial = [.. ByTrial.Select(trial => trial.Zip(common, (value, shared) => value - shared).ToArray())] };
     }
 

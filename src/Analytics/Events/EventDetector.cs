@@ -16,8 +16,9 @@ internal sealed record SearchPrior(double MembraneMs, double MembraneLogSd, doub
 /// </summary>
 internal sealed class EventDetector
 {
-    // Shapes, noise and threshold have settled after this many rounds.
-    private const int Rounds = 4;
+    // Shapes, noise and threshold have settled after these rounds, or after twice the later ones if eager rounds came between.
+    private const int CautiousRounds = 3;
+    private const int LaterRounds = 2;
 
     // The sample that is learnt from: pieces spread over the recording, enough for this time or this many events.
     private const double PieceMs = 4000;
@@ -31,7 +32,7 @@ internal sealed class EventDetector
     // Where events are crowded and yet barely clear of the noise, most of that noise is other events. A few rounds at a low
     // threshold then take them out of it, which the usual one would do only slowly. Crowding is rate times width.
     private const double Crowding = 0.04;
-    private const double BarelyClear = 8;
+    private const double BarelyClear = 7;
     private const double EagerThreshold = 1.7;
     private const int MostEagerRounds = 4;
 
@@ -73,18 +74,24 @@ internal sealed class EventDetector
     public static Detection Run(IReadOnlyList<Stretch> stretches, SearchPrior prior, CancellationToken cancellation)
     {
         var detector = new EventDetector(stretches, prior, cancellation);
-        detector.Learn();
-        detector.SearchSample();
+        for (int round = 0; round < CautiousRounds; round++)
+        {
+            detector.Learn();
+            detector.SearchSample();
+        }
+
+        int rounds = LaterRounds;
         for (int round = 0; round < MostEagerRounds && detector.NoiseIsEvents(); round++)
         {
             detector.Learn();
             detector.families[0] = detector.families[0] with { Threshold = EagerThreshold };
+            rounds = 2 * LaterRounds;
             detector.SearchSample();
         }
 
-        for (int round = 0; round < Rounds && (round == 0 || detector.families[0].EventCount > 0); round++)
+        for (int round = 0; round < rounds && detector.families[0].EventCount > 0; round++)
         {
-            detector.Learn(shapes: round < Rounds - 1);
+            detector.Learn(shapes: round < rounds - 1);
             detector.SearchSample();
         }
 

@@ -46,7 +46,9 @@ internal sealed record Stretch(int Trial, TimeGrid Bins, float[] VoltageMv)
     /// <summary>Cuts the trials at masked samples and at edges of the current.</summary>
     /// <param name="ensemble">The trials.</param>
     /// <param name="spansOf">The parts of a trial to take, by its index.</param>
-    public static List<Stretch> Of(Ensemble ensemble, Func<int, IEnumerable<SampleSpan>> spansOf)
+    /// <param name="disturbed">More samples to treat as masked, by the trial's id.</param>
+    public static List<Stretch> Of(
+        Ensemble ensemble, Func<int, IEnumerable<SampleSpan>> spansOf, ILookup<string, SampleSpan>? disturbed = null)
     {
         TimeGrid samples = ensemble.Samples;
         int perBin = Samples.In(WantedBinMs, samples.StepMs);
@@ -60,7 +62,12 @@ internal sealed record Stretch(int Trial, TimeGrid Bins, float[] VoltageMv)
             foreach (Trial trial in condition.Trials)
             {
                 float[] voltageMv = Binned(trial.VoltageMv, perBin);
-                edges.ForEach(edge => voltageMv.AsSpan(edge.First..edge.End).Fill(float.NaN));
+                foreach (var (first, end) in edges.Concat(
+                    (disturbed?[trial.Id] ?? []).Select(span => new SampleSpan(span.First / perBin, span.End / perBin))))
+                {
+                    voltageMv.AsSpan(first..end).Fill(float.NaN);
+                }
+
                 stretches.AddRange(spansOf(index)
                     .SelectMany(span => Unbroken(voltageMv, span.First / perBin, Math.Min(span.End / perBin, bins.Count)))
                     .Where(run => run.Length * bins.StepMs >= ShortestMs)

@@ -29,6 +29,12 @@ internal sealed class InputPresenter : Presenter
         };
     }
 
+    /// <summary>The columns of a synapse type whose input over time is not known.</summary>
+    public static IEnumerable<Column> EmptyColumns(string synapse, int rows) =>
+        from quantity in ((string Stem, string Unit)[])[("conductance", "nS"), ("rate", "Hz")]
+        from end in (string[])["", "_low", "_high"]
+        select new ComputedColumn($"{synapse}_{quantity.Stem}{end}_{quantity.Unit}", quantity.Unit, rows, _ => double.NaN);
+
     private static IEnumerable<Block> Blocks(InputFigures figures)
     {
         yield return new FigureRow(figures.Conductance(), figures.Rate());

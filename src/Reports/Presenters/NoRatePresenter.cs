@@ -22,16 +22,13 @@ internal sealed class NoRatePresenter : Presenter<ReleaseResult>
         }
 
         Column Missing(string name, string unit) => new ComputedColumn(name, unit, analysis.Grid.Count, _ => double.NaN);
-        IEnumerable<Column> Banded(string stem, string unit) =>
-            [Missing($"{stem}_{unit}", unit), Missing($"{stem}_low_{unit}", unit), Missing($"{stem}_high_{unit}", unit)];
         return new Section("no-rate", "")
         {
             TimeCourse =
             [
                 .. Enumerable.Range(1, 4).Select(ResultTable.Cumulant)
                     .Select(each => Missing("predicted_" + each.Name, each.Unit)),
-                .. analysis.Neuron.Synapses.SelectMany(synapse =>
-                    Banded(synapse.Name + "_conductance", "nS").Concat(Banded(synapse.Name + "_rate", "Hz"))),
+                .. analysis.Neuron.Synapses.SelectMany(synapse => InputPresenter.EmptyColumns(synapse.Name, analysis.Grid.Count)),
             ],
             Tables =
             [

@@ -11,6 +11,7 @@ internal static class PresenterCatalog
         new ReleasePresenter(),
         new TracesPresenter(),
         new MembranePresenter(),
+        new EventsPresenter(),
         new CumulantsPresenter(),
         new StationarityPresenter(),
         new StatesPresenter(),

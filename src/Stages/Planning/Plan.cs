@@ -1,4 +1,5 @@
 using RecordingPipeline.Stages.Estimation;
+using RecordingPipeline.Stages.Events;
 using RecordingPipeline.Stages.Fitting;
 using RecordingPipeline.Stages.Pipeline;
 using RecordingPipeline.Stages.Results;
@@ -15,10 +16,17 @@ internal static class Plan
     private static readonly Stage Noise = new NoiseStage();
 
     /// <summary>The stages that were listed, or else those of the kind with any settings that were given for them.</summary>
-    public static IReadOnlyList<Stage> StagesFor(RecordingKind kind, AnalysisRequest request) =>
-        request.Stages
-        ?? [.. StageCatalog.For(kind)
-            .Select(stage => request.StageSettings.FirstOrDefault(own => own.Name == stage.Name) ?? stage)];
+    public static IReadOnlyList<Stage> StagesFor(RecordingKind kind, AnalysisRequest request)
+    {
+        IReadOnlyList<Stage> stages = request.Stages
+            ?? [.. StageCatalog.For(kind)
+                .Select(stage => request.StageSettings.FirstOrDefault(own => own.Name == stage.Name) ?? stage)];
+
+        // A written list of free parameters frees those alone.
+        return stages.Any(stage => stage is FitStage { Free: not null })
+            ? [.. stages.Select(stage => stage is EventsStage events ? events with { MayReviseModel = false } : stage)]
+            : stages;
+    }
 
     /// <summary>The stages that may revise the model, and the rest with the unlisted ones in front.</summary>
     public static (Stage[] Estimators, Stage[] UnderFinalModel) Split(IReadOnlyList<Stage> stages)

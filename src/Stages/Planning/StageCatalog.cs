@@ -2,6 +2,7 @@ using RecordingPipeline.Stages.Cleaning;
 using RecordingPipeline.Stages.Comparing;
 using RecordingPipeline.Stages.Cumulants;
 using RecordingPipeline.Stages.Estimation;
+using RecordingPipeline.Stages.Events;
 using RecordingPipeline.Stages.Evoked;
 using RecordingPipeline.Stages.Fitting;
 using RecordingPipeline.Stages.Pipeline;
@@ -26,6 +27,7 @@ internal static class StageCatalog
         (new CleanStage(), EveryKind),
         (new SplitStage(), [RecordingKind.Repeats, RecordingKind.Evoked]),
         (new StatesStage(), [RecordingKind.States]),
+        (new EventsStage(), Poisson),
         (new TrialsStage(), [RecordingKind.Repeats]),
         (new CumulantsStage(), EveryKind),
         (new ResponsesStage(), [RecordingKind.Evoked]),

@@ -63,6 +63,13 @@ internal static class ParameterKey
 
     public static string AmplitudeCv(string synapse) => synapse + ".amplitude_cv";
 
+    public static string DetectedRate(string synapse) => synapse + ".detected_rate";
+
+    /// <summary>The mean peak of one event at rest, over all events, in mV and positive.</summary>
+    public static string EventAmplitude(string synapse) => synapse + ".event_amplitude";
+
+    public static string DetectionLimit(string synapse) => synapse + ".detection_limit";
+
     /// <summary>The rate averaged over the recording, in Hz.</summary>
     public static string MeanRate(string synapse) => synapse + ".rate";
 }

@@ -18,11 +18,14 @@ internal sealed class SmallEventFit
 
     // Miniature potentials have CVs of about 0.3 to 1. This matters where the data show only the upper tail of the sizes.
     private const double TypicalCv = 0.6;
-    private static readonly double CvSd = Knob.Of("CVSD", 0.12);
+    private const double CvSd = 0.12;
+
+    // The estimate is drawn toward that more firmly than cells warrant, which steadies it. Its error allows for their true spread.
+    private const double CvSdOfCells = 0.18;
 
     // The log ratio of the large events counted to those that the law predicts has about this SD if they are of one population.
     // Its distribution has heavy tails, since they often are not: a spike's release is larger than a miniature one.
-    private static readonly double TailLogSd = Knob.Of("TAIL", 0.25);
+    private const double TailLogSd = 0.25;
 
     // The probability that every bin has in any case, for artefacts and misfits.
     private const double Stray = 2e-6;
@@ -140,7 +143,7 @@ internal sealed class SmallEventFit
         Vector<double> score = ScoreOf(histogram.Total);
         int blocks = histogram.Blocks.Count;
         Matrix<double> scatter = histogram.Blocks.Select(block => ScoreOf(block) - score / blocks)
-            .Aggregate(prior + priorSlopes.Row(0).OuterProduct(priorSlopes.Row(0)) * (Math.Pow(0.18 / CvSd, 2) - 1), (sum, each) => sum + each.OuterProduct(each) * blocks / (blocks - 1));
+            .Aggregate(prior + priorSlopes.Row(0).OuterProduct(priorSlopes.Row(0)) * (Math.Pow(CvSdOfCells / CvSd, 2) - 1), (sum, each) => sum + each.OuterProduct(each) * blocks / (blocks - 1));
         return (score - priorSlopes.TransposeThisAndMultiply(Vector<double>.Build.Dense(priors)), fisher + prior, scatter);
     }
 }

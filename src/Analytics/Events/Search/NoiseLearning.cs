@@ -23,7 +23,7 @@ internal static class NoiseLearning
     private const double Band = 2;
 
     // Below this, false events are common enough to eat into the noise that they are judged by.
-    private const double LowestThreshold = 2.7;
+    private const double LowestThreshold = 2.8;
 
     /// <summary>
     /// Every fitted event has taken some noise with it, by its size and by its time. Random amounts of both are given back, as in

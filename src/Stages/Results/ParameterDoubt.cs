@@ -1,0 +1,29 @@
+using RecordingPipeline.Analytics.Numerics;
+
+namespace RecordingPipeline.Stages.Results;
+
+/// <summary>Between parameters as they are reported and as quantities with an error, so that results inherit that error.</summary>
+internal static class ParameterDoubt
+{
+    // Factors within which 95% of cells lie about the assumed values: 8 to 50 ms, 30 to 300 megaohms, 0.4 to 40 nS.
+    public const double AssumedTimeConstant = 2.5;
+    public const double AssumedLeak = 3.2;
+    public const double AssumedEventSize = 10;
+
+    /// <summary>With its own interval, or if it was assumed with that of the assumption. A given value is exact.</summary>
+    public static LogEstimate Estimate(this Parameter parameter, double assumedFactor) => parameter switch
+    {
+        { Low: { } low, High: { } high } => LogEstimate.Within(parameter.Value, low, high),
+        { Origin: Origin.Assumed } => LogEstimate.Within(parameter.Value, 0, parameter.Value * assumedFactor),
+        _ => new(parameter.Value),
+    };
+
+    public static Parameter Fitted(this LogEstimate estimate, string unit, string? note = null) =>
+        new(estimate.Value, unit, Origin.Fitted) { Low = estimate.Low, High = estimate.High, Note = note };
+
+    /// <summary>For a conductance, which is in proportion to the leak. Null unless the leak was assumed.</summary>
+    public static string? LeakNote(this IReadOnlyDictionary<string, Parameter> parameters) =>
+        parameters[ParameterKey.LeakConductance].Origin == Origin.Assumed
+            ? "It is in proportion to the assumed leak conductance, and its interval covers what that might be."
+            : null;
+}
