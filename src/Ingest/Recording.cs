@@ -13,4 +13,7 @@ public sealed record Recording(string Source, string Format, string Channel, dou
 
     /// <summary>Reasons to distrust the recording that are not enough to refuse it, a sentence each.</summary>
     public IReadOnlyList<string> Warnings { get; init; } = [];
+
+    /// <summary>For each warning that is about certain sweeps only, their ids.</summary>
+    internal Dictionary<string, IReadOnlyList<string>> SweepsOfWarning { get; init; } = [];
 }

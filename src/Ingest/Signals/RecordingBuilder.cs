@@ -116,8 +116,9 @@ internal sealed class RecordingBuilder
             .Select(trace => trace.Id)];
         if (strangers.Length > 0)
         {
-            notes.Add(
-                Note.Warning($"Unlike the others, these sweeps are never near a resting potential: {Wording.List(strangers)}. "
+            notes.Add(Note.WarningOn(
+                strangers,
+                $"Unlike the others, these sweeps are never near a resting potential: {Wording.List(strangers)}. "
                 + "If they are another signal or the cell was lost, leave them out with exclude_sweeps."));
         }
     }
@@ -128,7 +129,8 @@ internal sealed class RecordingBuilder
         string[] stepping = [.. traces.Where(ClampSigns.StepsLikeCurrent).Select(trace => trace.Id)];
         if (stepping.Length > 0 && stepping.Length < traces.Count)
         {
-            notes.Add(Note.Warning(
+            notes.Add(Note.WarningOn(
+                stepping,
                 $"Unlike the others, these sweeps jump between flat levels, as no free membrane does: {Wording.List(stepping)}. "
                 + "If they are the injected current, leave them out with exclude_sweeps, and state it with current."));
         }

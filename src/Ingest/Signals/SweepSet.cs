@@ -44,6 +44,8 @@ internal static class SweepSet
         {
             Notes = [.. notes.Distinct().Where(note => !note.IsWarning).Select(note => note.Text)],
             Warnings = [.. notes.Distinct().Where(note => note.IsWarning).Select(note => note.Text)],
+            SweepsOfWarning = notes.Where(note => note.Sweeps is not null).DistinctBy(note => note.Text)
+                .ToDictionary(note => note.Text, note => note.Sweeps!),
         };
     }
 

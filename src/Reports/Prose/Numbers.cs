@@ -24,7 +24,7 @@ internal static class Numbers
         unit.Length == 0 || number == Missing ? number : unit == "%" ? number + "%" : $"{number}\u00a0{Unit(unit)}";
 
     /// <summary>mV^2 as mV².</summary>
-    public static string Unit(string unit) => unit.Replace("^2", "²").Replace("^3", "³").Replace("^4", "⁴");
+    public static string Unit(string unit) => unit.Replace("MOhm", "MΩ").Replace("^2", "²").Replace("^3", "³").Replace("^4", "⁴");
 
     /// <summary>The digits that a value needs for the ends of its interval to differ from it.</summary>
     public static int DigitsFor(double value, double? low, double? high)

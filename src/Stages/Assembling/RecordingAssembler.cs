@@ -1,5 +1,6 @@
 using RecordingPipeline.Analytics.Cleaning;
 using RecordingPipeline.Analytics.Passive;
+using RecordingPipeline.Analytics.Traces;
 using RecordingPipeline.Ingest;
 using RecordingPipeline.Stages.Pipeline;
 using RecordingPipeline.Stages.Results;
@@ -11,7 +12,19 @@ namespace RecordingPipeline.Stages.Assembling;
 /// <param name="IsStepFamily">Whether the sweeps are responses to a family of currents, and so no repeats.</param>
 /// <param name="TestPulse">Null unless the currents are steady apart from one.</param>
 /// <param name="HoldingLine">Null unless the sweeps are held at several steady currents.</param>
-internal sealed record AssemblyResult(bool IsStepFamily, TestPulse? TestPulse = null, HoldingLine? HoldingLine = null);
+internal sealed record AssemblyResult(bool IsStepFamily, TestPulse? TestPulse = null, HoldingLine? HoldingLine = null)
+{
+    /// <summary>The reader's warnings about certain sweeps, with their ids. They wait until it is known which are kept.</summary>
+    public Dictionary<string, IReadOnlyList<string>> SweepWarnings { get; init; } = [];
+
+    public void WarnOfKept(Ensemble kept, StageLog log)
+    {
+        foreach (var warning in SweepWarnings.Where(warning => kept.Trials.Any(trial => warning.Value.Contains(trial.Id))))
+        {
+            log.Warn("doubtful_file", warning.Key);
+        }
+    }
+}
 
 /// <summary>Makes the analysis that the stages start from: trials on one time axis, and the model as stated.</summary>
 internal static class RecordingAssembler
@@ -26,7 +39,7 @@ internal static class RecordingAssembler
         double stepMs = 1000 / recording.SampleRateHz;
         var log = new StageLog();
         recording.Notes.ToList().ForEach(log.Step);
-        recording.Warnings.ToList().ForEach(warning => log.Warn("doubtful_file", warning));
+        recording.Warnings.Except(recording.SweepsOfWarning.Keys).ToList().ForEach(warning => log.Warn("doubtful_file", warning));
 
         EnsembleAssembler.Correct(recording, request.Input.JunctionPotentialMv);
         var assembler = new EnsembleAssembler(request, stepMs, log);
@@ -50,8 +63,16 @@ internal static class RecordingAssembler
             InjectedCurrent.WarnOfPooling(ensemble, log);
         }
 
-        return new Analysis(source, ensemble, stride, model)
-            .After(log.Done(new AssemblyResult(layout.IsStepFamily || looksLikeSteps, pulse, layout.HoldingLine)));
+        var result = new AssemblyResult(layout.IsStepFamily || looksLikeSteps, pulse, layout.HoldingLine)
+        {
+            SweepWarnings = recording.SweepsOfWarning,
+        };
+        if (request.Stages?.All(stage => stage.Name != "clean") == true)
+        {
+            result.WarnOfKept(ensemble, log);
+        }
+
+        return new Analysis(source, ensemble, stride, model).After(log.Done(result));
     }
 
     /// <summary>Thins the results of long sweeps, whose many columns of doubles would otherwise outweigh the traces.</summary>

@@ -89,6 +89,7 @@ internal sealed record CleanStage : Stage<CleanResult>
         NoiseChecks.Run(this, bench, log, cancellation);
         cancellation.ThrowIfCancellationRequested();
         sweeps.CheckOutliers();
+        assembly?.WarnOfKept(bench.Ensemble, log);
         new LevelChecks(this, bench, log).Run();
 
         // The stages that pool repeats can use only one current of a family. The result keeps them all.

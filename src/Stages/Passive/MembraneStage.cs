@@ -111,7 +111,8 @@ internal sealed record MembraneStage(Recording Recording) : Stage<MembraneResult
             string found = $"The responses to current jump by {Ohms(fit.BridgeErrorMOhm.Value)}, as with an unbalanced bridge.";
             if (values.BridgeMOhm == 0)
             {
-                log.Warn("unbalanced_bridge", $"{found} Vm was NOT CORRECTED for it, since a given leak may include it.");
+                log.Warn("unbalanced_bridge", $"{found} Vm was NOT CORRECTED for it, since a given value "
+                    + "may include it. The setting membrane.bridge_error corrects it.");
             }
             else
             {

@@ -1,3 +1,4 @@
+using RecordingPipeline.Analytics;
 using RecordingPipeline.Analytics.Model;
 using RecordingPipeline.Analytics.Passive;
 using RecordingPipeline.Stages.Pipeline;
@@ -17,10 +18,12 @@ internal sealed class MembraneValues(StageInput input, StageLog log)
     public Impedance? Impedance { get; private set; }
 
     /// <summary>What the traces are to be corrected for.</summary>
-    public double BridgeMOhm { get; private set; }
+    public double BridgeMOhm { get; private set; } = input.Request.Model.Membrane.BridgeErrorMOhm ?? 0;
 
     /// <summary>Whether the conductance of steady input was taken out of the measured one.</summary>
     public bool AllowsForInput { get; private set; }
+
+    private bool IsBridgeGiven => input.Request.Model.Membrane.BridgeErrorMOhm is not null;
 
     private double LeakNs => ValueOf(ParameterKey.LeakConductance);
 
@@ -36,9 +39,9 @@ internal sealed class MembraneValues(StageInput input, StageLog log)
         string note = $"From {currents}." + InputNote(share);
         bool hasTimeConstant =
             measured.HasTimeConstant && Take(ParameterKey.TimeConstant, fit.TimeConstantMs.Scaled(1 / share), note);
-        bool hasLeak = TakeLeak(fit.InputResistanceMOhm.Scaled(1 / share), note);
+        bool hasLeak = TakeLeak(WithoutGivenBridge(fit.InputResistanceMOhm, fit.BridgeErrorMOhm.Value).Scaled(1 / share), note);
         Impedance = hasTimeConstant && hasLeak ? fit.Impedance : null;
-        BridgeMOhm = hasLeak ? fit.BridgeErrorMOhm.Value : 0;
+        BridgeMOhm = hasLeak && !IsBridgeGiven ? fit.BridgeErrorMOhm.Value : BridgeMOhm;
         if (measured.IsFromSteps)
         {
             Measured rest = measured.RestingPotentialMv(1000 / LeakNs + BridgeMOhm, input.Neuron.Synapses);
@@ -57,10 +60,12 @@ internal sealed class MembraneValues(StageInput input, StageLog log)
     /// <summary>Serves only where the leak is unknown, since the slope includes whatever input never pauses.</summary>
     public void Adopt(HoldingLine line)
     {
-        const string Note = "From Vm against the holding current, at the times of least input. It includes any bridge error";
+        const string Note =
+            "From Vm against the holding current, at the times of least input. It includes any bridge error that is not given,";
         double share = LeakShare(line.RestMv.Value);
         if (line.ResistanceMOhm.RelativeMargin <= PassiveMeasurement.WidestMargin
-            && TakeLeak(line.ResistanceMOhm.Scaled(1 / share), $"{Note} and input that never pauses.{InputNote(share)}"))
+            && TakeLeak(WithoutGivenBridge(line.ResistanceMOhm, 0).Scaled(1 / share),
+                $"{Note} and input that never pauses.{InputNote(share)}"))
         {
             Take(ParameterKey.RestingPotential, line.RestMv, "Vm at 0 pA at the times of least input, which is not counted.");
             Describe("The levels of Vm at the holding currents");
@@ -70,6 +75,11 @@ internal sealed class MembraneValues(StageInput input, StageLog log)
     /// <summary>A resting potential that is still unknown comes from the traces, so they must have been corrected.</summary>
     public ModelRevision Revision()
     {
+        if (IsBridgeGiven)
+        {
+            taken[MembraneResult.BridgeErrorKey] = new Parameter(BridgeMOhm, MembraneResult.Megaohms, Origin.Given);
+        }
+
         var membrane = new Membrane(ValueOf(ParameterKey.TimeConstant), ValueOf(ParameterKey.RestingPotential), LeakNs);
         var revision = new ModelRevision { Neuron = input.Neuron with { Membrane = membrane }, Parameters = taken };
         return Assumptions.RestFromBaseline(input.Ensemble, input.Model.With(revision)) is { } rest
@@ -96,6 +106,18 @@ internal sealed class MembraneValues(StageInput input, StageLog log)
             : 1;
         AllowsForInput = share < 1;
         return share;
+    }
+
+    /// <summary>
+    /// A given bridge error replaces the one that was found, and the cell has the rest of the whole resistance.
+    /// </summary>
+    private Measured WithoutGivenBridge(Measured cellMOhm, double foundMOhm)
+    {
+        Measured rest = cellMOhm with { Value = cellMOhm.Value + (IsBridgeGiven ? foundMOhm - BridgeMOhm : 0) };
+        return rest.Value > rest.Margin ? rest : throw new AnalysisException(
+            $"A bridge_error of {Words.Amount(BridgeMOhm, "megaohms")} leaves the cell no resistance: "
+            + $"the recording shows {Words.Amount(cellMOhm.Value + foundMOhm, "megaohms")} in all.",
+            "Give only the part of the series resistance that the amplifier did not balance.");
     }
 
     private double ValueOf(string key) => (taken.GetValueOrDefault(key) ?? input.Parameters[key]).Value;

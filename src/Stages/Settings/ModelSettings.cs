@@ -90,6 +90,10 @@ internal sealed record MembraneSettings
         Positive = true)]
     public double? LeakConductanceNs { get; init; }
 
+    [Setting("bridge_error", "Series resistance that the bridge left unbalanced. Its drop is subtracted from the recorded Vm. "
+        + "By default it is measured with the leak, or else taken as 0.", Dimension.Resistance)]
+    public double? BridgeErrorMOhm { get; init; }
+
     [Setting("measure_from", "A recording of current steps from the same cell, to measure whichever of the three is not stated.",
         IsFile = true)]
     public string? MeasureFrom { get; init; }

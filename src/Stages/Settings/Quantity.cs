@@ -16,6 +16,7 @@ internal static class Quantity
         new("mS", Dimension.Conductance, 6), new("S", Dimension.Conductance, 9),
         new("pA", Dimension.Current, 0), new("nA", Dimension.Current, 3), new("uA", Dimension.Current, 6),
         new("A", Dimension.Current, 12),
+        new("MOhm", Dimension.Resistance, 0), new("kOhm", Dimension.Resistance, -3), new("GOhm", Dimension.Resistance, 3),
         new("Hz", Dimension.Frequency, 0), new("kHz", Dimension.Frequency, 3), new("MHz", Dimension.Frequency, 6),
         new("", Dimension.Fraction, 0), new("%", Dimension.Fraction, -2),
         new("", Dimension.None, 0),

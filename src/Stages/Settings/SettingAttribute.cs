@@ -18,6 +18,9 @@ internal enum Dimension
     /// <summary>pA.</summary>
     Current,
 
+    /// <summary>Megaohms.</summary>
+    Resistance,
+
     /// <summary>Hz.</summary>
     Frequency,
 

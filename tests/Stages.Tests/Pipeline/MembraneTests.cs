@@ -76,6 +76,18 @@ public sealed class MembraneTests
     }
 
     [Fact]
+    public void A_given_bridge_error_is_taken_off_the_traces_and_the_resistance()
+    {
+        Analysis With(double bridgeMOhm) =>
+            Analyse(Steps([-50, -50], Bench.Membrane), model: new() { Membrane = new() { BridgeErrorMOhm = bridgeMOhm } });
+        Analysis analysis = With(20);
+        Assert.Equal(new Parameter(20, "MOhm", Origin.Given), analysis.Parameters["membrane.bridge_error"]);
+        Assert.Equal(1000 / 80.0, analysis.Neuron.Membrane.LeakConductanceNs, 0.1);
+        Assert.Equal(-64, analysis.Ensemble.Trials.First().VoltageMv[3500..4000].Average(), 0.1);
+        Assert.Contains("no resistance", Assert.Throws<AnalysisException>(() => With(120)).Cause);
+    }
+
+    [Fact]
     public void Steps_too_short_to_settle_measure_nothing()
     {
         Analysis analysis = Analyse(Steps([-50, -50], Bench.Membrane with { TimeConstantMs = 60 }, lengthMs: 30), model: Unknown);

@@ -95,6 +95,7 @@ public sealed class SweepTests
         Recording recording = RecordingReader.Read(Prerequisite.PublicRecording("../more-recordings/abf/Evoked_PSP.abf"));
         Analysis analysis = Analyse(recording, null, new(), new CleanStage());
         Assert.Equal((116, "116"), (analysis.Ensemble.TrialCount, analysis.TrialIds()[^1]));
+        Assert.DoesNotContain(analysis.Warnings, warning => warning.Contains("117", StringComparison.Ordinal));
         Assert.Equal(Origin.Assumed, analysis.Parameters[ParameterKey.TimeConstant].Origin);
     }
 }
