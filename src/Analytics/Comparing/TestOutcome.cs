@@ -15,6 +15,7 @@ internal enum TestKind
     Linearity,
     Clustering,
     Steadiness,
+    SlowVariance,
 }
 
 /// <summary>The result of one test, and the place where the recording departs most.</summary>

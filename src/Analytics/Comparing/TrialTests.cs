@@ -20,13 +20,13 @@ internal static class TrialTests
     /// <summary>Whether the third cumulant suits the model's spread in event size. Null if the fit used it.</summary>
     public static TestOutcome? EventSizes(NeuronFit fit)
     {
-        if (fit.RestMv is not null || fit.CvIsFromSkew || fit.Skew is not { } skew)
+        if (fit.UsedSkew || fit.Skew is not { } skew)
         {
             return null;
         }
 
         // The error grows with the ratio itself, so midway between the two is the fairest place to take it.
-        double expected = EventSkew.RatioFor(fit.Neuron.Synapses[0].AmplitudeCv);
+        double expected = EventSkew.RatioFor(fit.Neuron.Synapses[0].Sizes);
         double departure = (skew.Ratio - expected) / skew.RatioError * Math.Sqrt(Math.Clamp(skew.Ratio / expected, 0.5, 2));
         double pValue = Tails.TwoSidedStudent(departure, skew.DegreesOfFreedom);
         return new TestOutcome(TestKind.EventSizes, pValue, departure, skew.Ratio, expected);

@@ -52,6 +52,12 @@ internal sealed record SynapticInput(string Name, double[] RawConductanceNs)
             return input;
         }
 
+        if (double.IsInfinity(areaError))
+        {
+            double[] unknown = [.. conductance.Select(_ => double.NaN)];
+            return input with { RateHz = unknown, RateBand = new Band(unknown, unknown) };
+        }
+
         PresynapticRate estimate = recovery.Rates[j];
         double[] rate = raw.Blank(grid, estimate.Hz.Estimate.LinearOn(grid));
         Band band = BandAbout(rate, areaError == 0 ? estimate.Hz : estimate.Hz.Widened(areaError), grid, 0, ModelShifts.None);

@@ -17,4 +17,19 @@ internal sealed record CompareResult
     public IReadOnlyList<AutocorrelationCurve> Autocorrelations { get; init; } = [];
 
     public IReadOnlyList<DensityComparison> Densities { get; init; } = [];
+
+    /// <summary>Only the mean is predicted by the conductance alone.</summary>
+    public CompareResult WithoutEventSize()
+    {
+        static double[] Unknown(double[] values) => Array.ConvertAll(values, _ => double.NaN);
+        return new CompareResult
+        {
+            Predicted = Predicted?.Select(orders => (double[][])[orders[0], .. orders.Skip(1).Select(Unknown)]).ToList(),
+            Stationary = Stationary is null ? null : Stationary with
+            {
+                Cumulants = [.. Stationary.Cumulants.Select(cumulant => cumulant with { Predicted = double.NaN })],
+                StationarityPValue = null,
+            },
+        };
+    }
 }

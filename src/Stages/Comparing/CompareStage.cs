@@ -1,11 +1,15 @@
 using RecordingPipeline.Analytics;
 using RecordingPipeline.Analytics.Comparing;
+using RecordingPipeline.Analytics.Repeats;
 using RecordingPipeline.Stages.Cumulants;
 using RecordingPipeline.Stages.Estimation;
+using RecordingPipeline.Stages.Events;
 using RecordingPipeline.Stages.Fitting;
 using RecordingPipeline.Stages.Pipeline;
+using RecordingPipeline.Stages.Repeats;
 using RecordingPipeline.Stages.Results;
 using RecordingPipeline.Stages.Settings;
+using RecordingPipeline.Stages.States;
 
 namespace RecordingPipeline.Stages.Comparing;
 
@@ -21,7 +25,8 @@ internal sealed record CompareStage : Stage<CompareResult>
     public override IReadOnlyList<Dependency> Reads =>
     [
         Dependency.Required<CumulantsResult>(), Dependency.UnlessSkipped<DeconvolutionResult>(), Dependency.IfRan<FitResult>(),
-        Dependency.IfRan<InputResult>(), Dependency.IfRan<NoiseResult>(),
+        Dependency.IfRan<InputResult>(), Dependency.IfRan<NoiseResult>(), Dependency.IfRan<EventsResult>(),
+        Dependency.IfRan<TrialsResult>(), Dependency.IfRan<StatesResult>(),
     ];
 
     [Setting("significance", "The verdict is inconsistent when the p-value is below this.", Dimension.Fraction, Positive = true,
@@ -54,32 +59,78 @@ internal sealed record CompareStage : Stage<CompareResult>
         var log = new StageLog();
         var measured = input.Get<CumulantsResult>().ByCondition;
         var fit = input.Find<NoiseResult>()?.Fit;
+        TrialsResult? trials = input.Find<TrialsResult>();
         var prediction = new ModelPrediction(
-            input.Ensemble, input.Stride, input.Neuron, input.Find<InputResult>()?.Recovery, measured[0].ByOrder[0][0],
-            cancellation);
-        prediction.Warnings.ToList().ForEach(warning => log.Warn("prediction_inexact", warning));
-
+            trials?.Fit?.Equalise(input.Ensemble) ?? input.Ensemble, input.Stride, input.Neuron,
+            input.Find<InputResult>()?.Recovery, measured[0].ByOrder[0][0], cancellation);
         var tests = ModelTests.Run(prediction, fit, cancellation);
+        var judgement = new Judgement(input, fit, prediction, Significance);
         StationaryReport? stationary = tests.OneTrace?.Report(tests.Outcomes, input.Seed);
-        bool changes = stationary?.StationarityPValue < StationarityLevel;
         var (autocorrelations, densities) = tests.OneTrace?.Illustrate(stationary!.Cumulants[0].Measured, tests.Added)
             ?? new Snapshots(prediction, measured[0], tests.Added).At(TimesMs, cancellation);
         var result = new CompareResult
         {
-            Predicted = prediction.ByCondition,
+            Predicted = [.. prediction.ByCondition.Select((cumulants, condition) =>
+                trials?.Fit?.Responses[condition].Mix(cumulants, input.Grid, trials.GainCv) ?? cumulants)],
             NoiseVarianceMv2 = tests.Added.Total,
             Stationary = stationary,
             Autocorrelations = autocorrelations,
             Densities = densities,
         };
 
-        WarnOfMisfit(tests, changes, log);
+        if (input.Neuron.Synapses.FirstOrDefault(synapse => !HasSize(input, synapse.Name)) is { } unsized)
+        {
+            string why = input.Parameters[ParameterKey.QuantalConductance(unsized.Name)].Note ?? "";
+            return log.Done(result.WithoutEventSize()) with
+            {
+                Comparison = new Comparison(Verdict.Undetermined, null, $"There is no rate to test. {why}", ""),
+            };
+        }
+
         WarnOfFigures(input, result, log);
-        Comparison verdict = new Judgement(input, fit, prediction, Significance).Of(tests.Outcomes, steady: !changes);
-        return log.Done(result) with { Comparison = verdict };
+        if (input.Find<EventsResult>() is { GaveModel: true } events)
+        {
+            TestOutcome[] outcomes = EventOutcomes(events, input);
+            double? steadiness = Array.Find(outcomes, outcome => outcome.Kind == TestKind.Steadiness)?.PValue;
+            WarnOfChange(steadiness < StationarityLevel, "Its rate of events changes. The fitted values are averages over it.", log);
+            return log.Done(result with { Stationary = stationary is null ? null : stationary with { StationarityPValue = steadiness } })
+                with { Comparison = judgement.OfEvents(outcomes, events.Types.Sum(type => type.Family.Found)) };
+        }
+
+        prediction.Warnings.ToList().ForEach(warning => log.Warn("prediction_inexact", warning));
+        bool changes = stationary?.StationarityPValue < StationarityLevel;
+        if (input.Find<StatesResult>() is not { Spans.Count: > 0 })
+        {
+            WarnOfMisfit(tests, log);
+            WarnOfChange(changes, "Its input, its baseline or the injected current changes. The fitted values are averages over it.", log);
+        }
+
+        // Gains that are a result are no longer a reason to reject.
+        TestOutcome[] applicable = [.. tests.Outcomes.Where(outcome => trials?.Fit is null || outcome.Kind != TestKind.TrialGain)];
+        return log.Done(result) with { Comparison = judgement.Of(applicable, steady: !changes) };
     }
 
-    private static void WarnOfMisfit(ModelTests tests, bool changes, StageLog log)
+    private static bool HasSize(StageInput input, string synapse) =>
+        !double.IsNaN(input.Parameters[ParameterKey.QuantalConductance(synapse)].Value);
+
+    /// <summary>The rate at quiet times differs between trials and states by design, so it need not be steady.</summary>
+    private static TestOutcome[] EventOutcomes(EventsResult events, StageInput input) =>
+    [
+        .. events.Types.Where(type => type.Family.Totals is not null).SelectMany(type => type.Family.TimingOutcomes())
+            .Where(outcome => !events.AreFromQuietTimes || outcome.Kind != TestKind.Steadiness)
+            .GroupBy(outcome => outcome.Kind, (_, byType) => TestOutcome.Worst(byType)! with { Condition = 0 }),
+        .. input.Find<FitResult>()?.SlowVariance is { } variance ? [variance] : Array.Empty<TestOutcome>(),
+    ];
+
+    private static void WarnOfChange(bool changes, string what, StageLog log)
+    {
+        if (changes)
+        {
+            log.Warn("not_stationary", $"The trace is not stationary. {what}");
+        }
+    }
+
+    private static void WarnOfMisfit(ModelTests tests, StageLog log)
     {
         if (tests.AddedShare > MostAddedShare)
         {
@@ -87,14 +138,6 @@ internal sealed record CompareStage : Stage<CompareResult>
                 "variance_unexplained",
                 $"The synaptic model leaves {Words.Percent(tests.AddedShare)} of the variance of Vm to recording noise and slow "
                 + "variation. That may be a wandering baseline, or input that changes slowly or from trial to trial.");
-        }
-
-        if (changes)
-        {
-            log.Warn(
-                "not_stationary",
-                "The trace is not stationary: its input, its baseline or the injected current changes. The fitted values are "
-                + "averages over it, and a drifting baseline shows in the rate as changing input.");
         }
     }
 
@@ -110,7 +153,7 @@ internal sealed record CompareStage : Stage<CompareResult>
 
         if (result.Densities.Any(density => density.NegativeMass > MostNegativeMass))
         {
-            log.Warn(
+            log.Note(
                 "edgeworth_negative",
                 "The Edgeworth series goes negative in the histograms: Vm is too far from Gaussian for it.");
         }

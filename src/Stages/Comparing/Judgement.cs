@@ -39,6 +39,23 @@ internal sealed class Judgement(StageInput input, NeuronFit? fit, ModelPredictio
         };
     }
 
+    /// <summary>For events that can be told apart, whose timing says directly whether they are independent.</summary>
+    public Comparison OfEvents(TestOutcome[] outcomes, int eventCount)
+    {
+        if (outcomes.Length == 0)
+        {
+            return new Comparison(
+                Verdict.Undetermined, null, $"{Words.Count(eventCount, "event")} are too few to test their timing. Record for longer.", "");
+        }
+
+        double pValue = outcomes.Min(outcome => outcome.PValueAmong(outcomes));
+        string subjects = Words.List(outcomes.Select(outcome => TestWording.Subject(outcome.Kind)), int.MaxValue);
+        var (verdict, explanation) = pValue < significance
+            ? (Verdict.Inconsistent, Departures(outcomes))
+            : (Verdict.Consistent, $"The input is timed as independent events: nothing departs in {subjects}.");
+        return new Comparison(verdict, pValue, explanation, DescribeMethod(outcomes)) { Tests = [.. outcomes.Select(TestOf)] };
+    }
+
     private static string NameOf(TestOutcome outcome) => SettingType.SnakeCase(outcome.Kind.ToString());
 
     private static ResidualSeries ResidualsOf(TestOutcome outcome)

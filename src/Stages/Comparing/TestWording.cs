@@ -17,16 +17,22 @@ internal sealed class TestWording(Ensemble ensemble, double significance)
         TestKind.Autocorrelation => "the autocorrelation",
         TestKind.EventSizes => "the skewness of the recovered input",
         TestKind.TrialGain => "the likeness of trials",
+        TestKind.Clustering => "the lags between events",
+        TestKind.Steadiness => "the steadiness of the rate",
+        TestKind.SlowVariance => "the variance of the dense input",
         _ => "linearity across currents",
     };
 
     /// <summary>A time within the blocks of a single trace is no time in the recording.</summary>
     public (double From, double To)? SpanOf(TestOutcome outcome) =>
-        ensemble.TrialCount > 1 || outcome.Kind == TestKind.Mean ? outcome.SpanMs : null;
+        outcome.Kind is TestKind.Clustering or TestKind.Steadiness ? null
+        : ensemble.TrialCount > 1 || outcome.Kind == TestKind.Mean ? outcome.SpanMs
+        : null;
 
     public string Describe(TestOutcome outcome)
     {
         var (measured, predicted) = (outcome.Measured, outcome.Predicted);
+        bool departs = outcome.PValue < significance;
         string at = AtCurrent(outcome);
         string when = When(outcome);
         string errors = $"({Math.Abs(outcome.Departure).ToString("0.0", CultureInfo.InvariantCulture)} standard errors)";
@@ -51,11 +57,24 @@ internal sealed class TestWording(Ensemble ensemble, double significance)
             TestKind.EventSizes =>
                 $"The third cumulant of the recovered input is {Words.Number(measured / predicted)} times "
                 + $"what independent events of the model's sizes give {errors}.",
-            TestKind.TrialGain when outcome.PValue > significance =>
+            TestKind.TrialGain when !departs =>
                 $"The {parts} differ in the strength of their fluctuations no more than by chance.",
             TestKind.TrialGain =>
                 $"Some {parts}{at} fluctuate more than others throughout: "
                 + $"their power has a spread of about {Math.Round(100 * measured)}% beyond chance {errors}.",
+            TestKind.Clustering =>
+                (!departs ? "" : outcome.Departure > 0 ? "The events come in bursts. " : "The events are more regular than chance. ")
+                + $"Pairs {Words.Number(Math.Round(outcome.SpanMs!.Value.From))} to {Words.Ms(Math.Round(outcome.SpanMs.Value.To))} "
+                + $"apart are {Words.Number(measured / predicted)} times as common as among independent events {errors}.",
+            TestKind.Steadiness =>
+                (departs ? "The rate changes. " : "")
+                + $"From {Words.Number(outcome.SpanMs!.Value.From / 1000)} to {Words.Amount(outcome.SpanMs.Value.To / 1000, "s")} "
+                + $"of the time searched, events are found at {Words.Amount(measured, "Hz")}, against "
+                + $"{Words.Amount(predicted, "Hz")} overall {errors}.",
+            TestKind.SlowVariance =>
+                $"The dense input varies {Words.Number(measured)} times as much as independent events of the size seen at quiet "
+                + $"times would {errors}."
+                + (!departs ? "" : outcome.Departure > 0 ? " Its events come in bursts, or are larger." : " Its events are regular, or smaller."),
             _ =>
                 $"The synaptic current{at} lies {Words.Pa(Math.Abs(measured))} off the straight line in Vm "
                 + $"that fixed conductances give {errors}.",

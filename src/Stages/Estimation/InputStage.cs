@@ -1,4 +1,5 @@
 using RecordingPipeline.Analytics.Estimation;
+using RecordingPipeline.Stages.Events;
 using RecordingPipeline.Stages.Passive;
 using RecordingPipeline.Stages.Pipeline;
 using RecordingPipeline.Stages.Results;
@@ -27,6 +28,7 @@ internal sealed record InputStage : Stage<InputResult>
         Dependency.IfRan<SmoothingResult>(),
         Dependency.IfRan<DeconvolutionResult>(),
         Dependency.IfRan<MembraneResult>(),
+        Dependency.IfRan<EventsResult>(),
     ];
 
     public override Outcome<InputResult> Run(StageInput input, CancellationToken cancellation)
@@ -49,16 +51,24 @@ internal sealed record InputStage : Stage<InputResult>
         foreach (var (j, synapse) in input.Neuron.Synapses.Index())
         {
             InputUncertainty doubt = input.Model.UncertaintyOf(synapse.Name);
-            inputs.Add(SynapticInput.Of(recovery, j, doubt.EventArea, doubt.ConductanceNs, shifts[j]));
+            Parameter size = input.Parameters[ParameterKey.QuantalConductance(synapse.Name)];
+            double areaError = size.Origin == Origin.Assumed
+                ? double.Hypot(doubt.EventArea, size.Estimate(ParameterDoubt.AssumedEventSize).HalfWidth)
+                : doubt.EventArea;
+            inputs.Add(SynapticInput.Of(recovery, j, areaError, doubt.ConductanceNs, shifts[j]));
             if (inputs[j].MeanRateHz is not var (meanHz, lowHz, highHz))
             {
                 continue;
             }
 
-            WarnOfNegative(recovery, j, log);
+            if (input.Find<EventsResult>() is not { GaveModel: true, AreFromQuietTimes: false })
+            {
+                WarnOfNegative(recovery, j, log);
+            }
+
             string key = ParameterKey.MeanRate(synapse.Name);
             revision.Parameters[key] = input.Parameters.GetValueOrDefault(key)
-                ?? new Parameter(meanHz, "Hz", Origin.Fitted) { Low = lowHz, High = highHz, Note = doubt.RateNote };
+                ?? new Parameter(meanHz, "Hz", Origin.Fitted) { Low = lowHz, High = highHz };
         }
 
         foreach (var (key, parameter) in BalanceParameters.Of(recovery, shifts))

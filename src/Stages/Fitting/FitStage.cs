@@ -1,5 +1,12 @@
 using RecordingPipeline.Analytics.Fitting.Identification;
+using RecordingPipeline.Analytics.Repeats;
+using RecordingPipeline.Analytics.States;
+using RecordingPipeline.Analytics.Comparing;
 using RecordingPipeline.Stages.Cumulants;
+using RecordingPipeline.Stages.Events;
+using RecordingPipeline.Stages.Passive;
+using RecordingPipeline.Stages.Repeats;
+using RecordingPipeline.Stages.States;
 using RecordingPipeline.Stages.Estimation;
 using RecordingPipeline.Stages.Pipeline;
 using RecordingPipeline.Stages.Results;
@@ -17,6 +24,9 @@ internal sealed record FitResult(NeuronFit? Fit, string Method, bool Converged)
 
     /// <summary>Best first. Empty unless asked for.</summary>
     public IReadOnlyList<KernelRank> KernelRanking { get; init; } = [];
+
+    /// <summary>The size that the variance of dense input gives, against that of the events at quiet times.</summary>
+    public TestOutcome? SlowVariance { get; init; }
 }
 
 /// <summary>Fits synaptic parameters to the fluctuations between trials, and revises the model with them.</summary>
@@ -27,10 +37,13 @@ internal sealed record FitStage : Stage<FitResult>
     public override string Name => "fit";
 
     public override IReadOnlyList<Dependency> Reads =>
-        [Dependency.Required<DeconvolutionResult>(), Dependency.IfRan<CumulantsResult>()];
+    [
+        Dependency.Required<DeconvolutionResult>(), Dependency.IfRan<CumulantsResult>(), Dependency.IfRan<EventsResult>(),
+        Dependency.IfRan<TrialsResult>(), Dependency.IfRan<StatesResult>(), Dependency.IfRan<MembraneResult>(),
+    ];
 
     [Setting("free", "The parameters to fit, for every synapse type. The model's values are where the search starts. "
-        + "Default: quantal_conductance.")]
+        + "Default: the size, and the kinetics, spread and time constant unless they are given.")]
     public IReadOnlyList<FreeParameter>? Free { get; init; }
 
     [Setting("max_frequency", "Fluctuations faster than this are ignored. Keep it below the amplifier's filter.",
@@ -43,25 +56,57 @@ internal sealed record FitStage : Stage<FitResult>
     public override Outcome<FitResult> Run(StageInput input, CancellationToken cancellation)
     {
         var log = new StageLog();
-        RestTrust rest = input.Parameters[ParameterKey.RestingPotential].Origin switch
-        {
-            Origin.Given => RestTrust.Firm,
-            Origin.Assumed => RestTrust.Guessed,
-            _ => RestTrust.Measured,
-        };
+        EventsResult? events = input.Find<EventsResult>();
+        GainFit? gains = input.Find<TrialsResult>()?.Fit;
         var first = input.Get<DeconvolutionResult>().Recovery.Under(input.Ensemble, input.Neuron, cancellation);
-        FluctuationData? data = FluctuationSource.Of(first, MaxFrequencyHz, cancellation);
-        var identified = IdentifiedFit.Run(data, input.Neuron, Free ?? [FreeParameter.QuantalConductance], rest, cancellation);
-        ModelRevision revision = new FittedParameters(input.Model, identified, log).ToRevision();
-        FitResult result = identified.Fit is not { } fit
-            ? new(null, "Nothing was fitted, since there were no fluctuations to measure.", Converged: false)
-            : new(fit, DescribeMethod(fit), Converged: !identified.Refusals.Values.Contains(Refusal.NotConverged))
-            {
-                Spectrum = FittedSpectrum.Of(fit),
-                KernelRanking = RankKernels ? Rank(fit, log) : [],
-            };
-        return log.Done(result) with { Revision = revision };
+        first = gains is null ? first : first with { Traces = gains.Equalise(input.Ensemble) };
+        FluctuationData? DataUpTo(double frequencyHz) => FluctuationSource.Of(first, frequencyHz, cancellation);
+        if (events is { GaveModel: true })
+        {
+            var noise = IdentifiedFit.Run(DataUpTo(MaxFrequencyHz), input.Neuron, [], new SizePrior(), cancellation).Fit;
+            var (joined, test) = SlowVariance.Join(input, gains?.EventArea ?? AreaInUpStates(input));
+            string method = joined is null ? "" : "The size of the events at quiet times was averaged, by precision, with the "
+                + "size that the variance of the dense input gives by Campbell's theorem.";
+            return log.Done(Describe(noise, method, converged: true, log) with { SlowVariance = test }) with { Revision = joined };
+        }
+
+        IdentifiedFit identified = Free is null
+            ? FitByDefault(input, events, DataUpTo, cancellation)
+            : IdentifiedFit.Run(DataUpTo(MaxFrequencyHz), input.Neuron, Free, FitPlan.RestPrior(input), cancellation);
+        ModelRevision revision = new FittedParameters(input.Model, identified, isAskedFor: Free is not null, log).ToRevision();
+        bool converged = identified.Fit is not null && !identified.Refusals.Values.Contains(Refusal.NotConverged);
+        return log.Done(Describe(identified.Fit, DescribeMethod(identified.Fit), converged, log)) with { Revision = revision };
     }
+
+    private static SlowEventArea? AreaInUpStates(StageInput input) => input.Find<StatesResult>() is { Spans.Count: > 0 } states
+        ? new StateSample(input.Ensemble, trial => states.Interiors(trial, NetworkState.Up), input.Neuron.Membrane, input.Neuron.Synapses[0])
+            .EventArea
+        : null;
+
+    private IdentifiedFit FitByDefault(
+        StageInput input, EventsResult? events, Func<double, FluctuationData?> dataUpTo, CancellationToken cancellation)
+    {
+        // Under a changing current, every error of the membrane would pass for input.
+        if (input.Kind == RecordingKind.Steps && input.Request.Stages is null && input.Neuron.Synapses is [{ RateHz: null }])
+        {
+            return IdentifiedFit.Run(dataUpTo(MaxFrequencyHz), input.Neuron, [], new SizePrior(), cancellation) with
+            {
+                Refusals = FitPlan.Free(input).Where(parameter => parameter != FreeParameter.TimeConstant)
+                    .ToDictionary(parameter => new Target(parameter), _ => Refusal.NoSingleEvents),
+            };
+        }
+
+        bool mayChooseShape = input.Request.Model.Synapses is [{ Kernel: { IsShapeAssumed: true, DecayMs: null } }];
+        bool hasDendrites = input.Find<MembraneResult>()?.Measured?.Fit.Impedance.Terms.Count(term => term.ResistanceMOhm > 0) > 1;
+        return new DefaultFit(dataUpTo, MaxFrequencyHz, FitPlan.Free(input), FitPlan.Prior(input, events), cancellation)
+            .Run(input.Neuron, mayChooseShape, hasDendrites);
+    }
+
+    private FitResult Describe(NeuronFit? fit, string method, bool converged, StageLog log) => new(fit, method, converged)
+    {
+        Spectrum = fit is null ? null : FittedSpectrum.Of(fit),
+        KernelRanking = RankKernels && fit is not null ? Rank(fit, log) : [],
+    };
 
     private static IReadOnlyList<KernelRank> Rank(NeuronFit fit, StageLog log)
     {
@@ -76,8 +121,13 @@ internal sealed record FitStage : Stage<FitResult>
         return ranking;
     }
 
-    private static string DescribeMethod(NeuronFit fit)
+    private static string DescribeMethod(NeuronFit? fit)
     {
+        if (fit is null)
+        {
+            return "Nothing was fitted, since there were no fluctuations to measure.";
+        }
+
         static string NameOf(Target target) => SettingType.SnakeCase(target.Parameter.ToString()).Replace('_', ' ');
         string[] names = [.. fit.Free.Select(NameOf).Distinct()];
         if (names.Length == 0)
@@ -101,8 +151,8 @@ internal sealed record FitStage : Stage<FitResult>
 
     private static string DescribeThirdCumulant(NeuronFit fit) => fit switch
     {
-        { RestMv: not null } => "The third cumulant gave the event size, and the mean the resting potential. ",
-        { CvIsFromSkew: true } => "The third cumulant separated the mean event size from its spread. ",
+        { RestMv: not null } => "The resting potential was fitted with the size, from the mean and the third cumulant. ",
+        { UsedSkew: true } => "The third cumulant separated the mean event size from its spread. ",
         _ => "",
     };
 }

@@ -1,26 +1,32 @@
 using RecordingPipeline.Analytics.Fitting.Identification;
 using RecordingPipeline.Analytics.Model;
+using RecordingPipeline.Analytics.Numerics;
 using RecordingPipeline.Stages.Pipeline;
 using RecordingPipeline.Stages.Results;
 
 namespace RecordingPipeline.Stages.Fitting;
 
-/// <summary>Turns a fit into a revision of the model, and says why any parameter that was asked for is not a result.</summary>
-internal sealed class FittedParameters(ModelEstimate before, IdentifiedFit result, StageLog log)
+/// <summary>Turns a fit into a revision of the model, and says why any parameter that was free is not a result.</summary>
+/// <param name="before">The model that the fit started from.</param>
+/// <param name="result">The fit.</param>
+/// <param name="isAskedFor">Whether the user listed the free parameters, and so must be warned of any that stay as they were.</param>
+/// <param name="log">Takes the diagnostics.</param>
+internal sealed class FittedParameters(ModelEstimate before, IdentifiedFit result, bool isAskedFor, StageLog log)
 {
     private const string TimeConstantNote =
         "Vm cannot tell the membrane's time constant from a synaptic one. Of two solutions that fit alike, the one "
         + "whose time constants are in the order of their starting values is given.";
 
     private const string RestNote =
-        "The resting potential was not known well enough for the mean to give the event size, so the size comes "
-        + "from the third cumulant and the resting potential from the mean. Both depend on the amplitude CV.";
+        "The resting potential was not known well enough for the mean to give the event size, so it was fitted with the size, "
+        + "from the third cumulant. Both depend on the spread of sizes.";
 
-    private const string UnconfirmedNote =
-        "The event size rests on a resting potential that is not well known, and the third cumulant is too uncertain to "
-        + "confirm that there are events at all. Slow noise, or steady input that the baseline hides, could look the same.";
+    // Inverting multiplies fast fluctuations by the time constant, and so the size that their power gives by its square.
+    private const double SizePerTimeConstant = 2;
 
     private readonly ModelRevision revision = new() { Neuron = result.Fit?.Neuron };
+
+    private NeuronModel Neuron => result.Fit?.Neuron ?? before.Neuron;
 
     public static string KeyOf(Target target, NeuronModel neuron)
     {
@@ -37,111 +43,128 @@ internal sealed class FittedParameters(ModelEstimate before, IdentifiedFit resul
 
     public ModelRevision ToRevision()
     {
-        NeuronModel neuron = result.Fit?.Neuron ?? before.Neuron;
         foreach (var (target, interval) in result.Intervals)
         {
-            string? note = target.Parameter switch
-            {
-                FreeParameter.TimeConstant => TimeConstantNote,
-                FreeParameter.QuantalConductance when result.SizeIsUnconfirmed => UnconfirmedNote,
-                _ => null,
-            };
-            Set(KeyOf(target, neuron), target.ValueIn(neuron), interval, note);
-        }
-
-        foreach (var (target, refusal) in result.Refusals)
-        {
-            Hold(neuron, target, refusal);
+            string unit = target.Parameter switch { FreeParameter.QuantalConductance => "nS", FreeParameter.AmplitudeCv => "", _ => "ms" };
+            Set(KeyOf(target, Neuron), target.ValueIn(Neuron), unit, interval, target.Parameter == FreeParameter.TimeConstant ? TimeConstantNote : null);
         }
 
         if (result.Intervals.ContainsKey(new(FreeParameter.TimeConstant))
             && result.Intervals.Keys.Any(target => target.Parameter == FreeParameter.Decay))
         {
-            log.Warn(
-                "time_constants_interchangeable", $"{TimeConstantNote} Measure the membrane's from current steps if you can.");
+            Say("time_constants_interchangeable", $"{TimeConstantNote} Measure the membrane's from current steps if you can.");
         }
 
-        if (result.SizeIsUnconfirmed)
+        foreach (var (j, synapse) in Neuron.Synapses.Index())
         {
-            log.Warn("event_size_unconfirmed", $"{UnconfirmedNote} Give the resting potential if you know it.");
-        }
-
-        if (result.Fit is { } fit)
-        {
-            SetDerived(fit);
-        }
-
-        QualifyDependents();
-        return revision;
-    }
-
-    private void SetDerived(NeuronFit fit)
-    {
-        foreach (var (j, synapse) in fit.Neuron.Synapses.Index())
-        {
-            revision.Uncertainties[synapse.Name] = new InputUncertainty(fit.AreaErrors[j], DerivedErrors.ConductanceLevelNs(fit));
-            if (DerivedErrors.PeakConductance(fit, result.Intervals, j) is { } interval)
+            if (result.Refusals.TryGetValue(new(FreeParameter.QuantalConductance, j), out Refusal why) && synapse.RateHz is null
+                && before.Parameters[ParameterKey.QuantalConductance(synapse.Name)].Origin == Origin.Assumed)
             {
-                Set(ParameterKey.PeakConductance(synapse.Name), synapse.PeakConductanceNs, interval);
-            }
-        }
-
-        if (fit.RestMv is { } rest)
-        {
-            Set(ParameterKey.RestingPotential, fit.Neuron.Membrane.RestingPotentialMv, rest, RestNote);
-            log.Warn("rest_from_skew", $"{RestNote} Give the resting potential if you know it.");
-        }
-    }
-
-    /// <summary>What was estimated with a held value is no surer than that value, and says so.</summary>
-    private void QualifyDependents()
-    {
-        foreach (var (target, refusal) in result.Refusals)
-        {
-            if (refusal == Refusal.NoSuchParameter || target.Parameter is FreeParameter.Rise or FreeParameter.AmplitudeCv)
-            {
+                GiveNoSize(j, why);
                 continue;
             }
 
-            string synapse = before.Neuron.Synapses[target.Synapse].Name;
-            string note = $"Its interval takes the held {Words.Parameter(KeyOf(target, before.Neuron))} as exact.";
-            InputUncertainty doubt = revision.Uncertainties.GetValueOrDefault(synapse) ?? before.UncertaintyOf(synapse);
-            revision.Uncertainties[synapse] = doubt with { RateNote = note };
-            foreach (string key in (string[])[ParameterKey.QuantalConductance(synapse), ParameterKey.PeakConductance(synapse)])
+            foreach (var (target, refusal) in result.Refusals.Where(entry => entry.Key.Synapse == j))
             {
-                if (revision.Parameters.GetValueOrDefault(key) is { Origin: Origin.Fitted } fitted)
-                {
-                    revision.Parameters[key] = fitted with { Note = note };
-                }
+                Hold(target, refusal);
+            }
+
+            if (result.Fit is { } fit)
+            {
+                SetDerived(fit, j);
             }
         }
+
+        if (result.Fit?.RestMv is { } rest)
+        {
+            Set(ParameterKey.RestingPotential, Neuron.Membrane.RestingPotentialMv, "mV", rest, RestNote);
+            Say("rest_from_skew", $"{RestNote} Give the resting potential if you know it.");
+        }
+
+        return revision;
     }
 
-    private void Set(string key, double value, Interval interval, string? note = null) =>
-        revision.Parameters[key] = new Parameter(value, before.Parameters[key].Unit, Origin.Fitted)
-        {
-            Low = interval.Low,
-            High = interval.High,
-            Note = note,
-        };
+    private void Say(string code, string message) => (isAskedFor ? (Action<string, string>)log.Warn : log.Note)(code, message);
 
-    private void Hold(NeuronModel neuron, Target target, Refusal refusal)
+    /// <summary>The sizes inherit the errors of the membrane and of an assumed spread, which the fit took as exact.</summary>
+    private void SetDerived(NeuronFit fit, int j)
     {
-        string key = KeyOf(target, neuron);
+        Synapse synapse = fit.Neuron.Synapses[j];
+        if (DerivedErrors.PeakConductance(fit, result.Intervals, j) is { } peak)
+        {
+            Set(ParameterKey.PeakConductance(synapse.Name), synapse.PeakConductanceNs, "nS", peak);
+        }
+
+        var area = new LogEstimate(1, fit.AreaErrors[j] / Tails.Normal95);
+        if (result.Intervals.ContainsKey(new(FreeParameter.QuantalConductance, j)))
+        {
+            double heldLogSd = HeldLogSd(j);
+            area = area.Widened(heldLogSd);
+            double leakLogSd = before.Parameters[ParameterKey.LeakConductance].Estimate(ParameterDoubt.AssumedLeak).LogSd;
+            foreach (string key in (string[])[ParameterKey.QuantalConductance(synapse.Name), ParameterKey.PeakConductance(synapse.Name)])
+            {
+                revision.Parameters[key] = revision.Parameters[key].Estimate(1).Widened(heldLogSd).Widened(leakLogSd)
+                    .Fitted("nS", before.Parameters.LeakNote());
+            }
+
+            revision.Parameters[ParameterKey.EventAmplitude(synapse.Name)] =
+                (area * EventPeak.AtRestMv(fit.Neuron.Membrane, synapse)).Fitted("mV", "From the fluctuations, for one compartment.");
+        }
+
+        revision.Uncertainties[synapse.Name] = new InputUncertainty(area.HalfWidth, DerivedErrors.ConductanceLevelNs(fit));
+    }
+
+    private double HeldLogSd(int j)
+    {
+        bool IsFitted(FreeParameter parameter, int synapse) => result.Intervals.ContainsKey(new(parameter, synapse));
+        bool IsAssumed(FreeParameter parameter) =>
+            !IsFitted(parameter, j) && before.Parameters[KeyOf(new(parameter, j), Neuron)].Origin == Origin.Assumed;
+        double timeConstantLogSd = IsFitted(FreeParameter.TimeConstant, 0) ? 0
+            : before.Parameters[ParameterKey.TimeConstant].Estimate(ParameterDoubt.AssumedTimeConstant).LogSd;
+        return new LogEstimate(1, SizePerTimeConstant * timeConstantLogSd)
+            .Widened(IsAssumed(FreeParameter.AmplitudeCv) ? ParameterDoubt.AssumedSpreadLogSd : 0)
+            .Widened(IsAssumed(FreeParameter.Decay) ? ParameterDoubt.AssumedDecayLogSd : 0).LogSd;
+    }
+
+    private void Set(string key, double value, string unit, Interval interval, string? note = null) =>
+        revision.Parameters[key] = new Parameter(value, unit, Origin.Fitted) { Low = interval.Low, High = interval.High, Note = note };
+
+    /// <summary>Without the size of an event there is a conductance but no rate.</summary>
+    private void GiveNoSize(int j, Refusal refusal)
+    {
+        string name = Neuron.Synapses[j].Name;
+        string why = $"The size of an event could not be found: {Explain(refusal, new(FreeParameter.QuantalConductance))}.";
+        IEnumerable<string> free = result.Refusals.Keys
+            .Where(target => target.Synapse == j && target.Parameter != FreeParameter.TimeConstant)
+            .Select(target => KeyOf(target, Neuron)).Append(ParameterKey.PeakConductance(name));
+        foreach (string key in free.Where(key => before.Parameters.GetValueOrDefault(key)?.Origin == Origin.Assumed))
+        {
+            revision.Parameters[key] = Parameter.Unknown(before.Parameters[key].Unit, why);
+        }
+
+        revision.Parameters[ParameterKey.EventAmplitude(name)] = Parameter.Unknown("mV", why);
+        revision.Parameters[ParameterKey.MeanRate(name)] = Parameter.Unknown("Hz", why);
+        revision.Uncertainties[name] = new InputUncertainty(double.PositiveInfinity);
+        Say("not_fitted", $"{why} No {name} rate is given.");
+    }
+
+    private void Hold(Target target, Refusal refusal)
+    {
+        string key = KeyOf(target, Neuron);
         string why = Explain(refusal, target);
-        string warning = $"The {Words.Parameter(key)} was not fitted: {why}.";
+        string message = $"The {Words.Parameter(key)} was not fitted: {why}.";
         if (!before.Parameters.TryGetValue(key, out Parameter? parameter) || refusal == Refusal.NoSuchParameter)
         {
-            log.Warn("not_fitted", warning);
+            Say("not_fitted", message);
             return;
         }
 
-        double value = target.ValueIn(neuron);
+        double value = target.ValueIn(Neuron);
         bool unchanged = Math.Abs(value - parameter.Value) <= 1e-9 * value;
         Parameter held = unchanged ? parameter : new Parameter(value, parameter.Unit, Origin.Assumed);
         revision.Parameters[key] = held with { Note = $"Not fitted: {why}." };
-        string amount = Words.Amount(value, parameter.Unit);
-        log.Warn("not_fitted", $"{warning} It is held at {amount}, and the rate and the other parameters depend on that.");
+        message += $" It is held at {Words.Amount(value, parameter.Unit)}, and the rate and the other parameters depend on that.";
+        (target.Parameter == FreeParameter.QuantalConductance ? log.Warn : (Action<string, string>)Say)("not_fitted", message);
     }
 
     private static string Explain(Refusal refusal, Target target) => refusal switch
@@ -151,9 +174,8 @@ internal sealed class FittedParameters(ModelEstimate before, IdentifiedFit resul
         Refusal.NoMeanConductance =>
             "the mean conductance is not above zero, so check the resting potential and the injected current",
         Refusal.NeedsOneSynapse => "with two synapse types it cannot be told from the quantal conductance",
-        Refusal.NeedsRestingPotential => "it cannot be told from the quantal conductance unless the resting potential is known",
-        Refusal.NoSignOfEvents =>
-            "the resting potential is not well known, and the fluctuations lack the skew that separate events would give them",
+        Refusal.NoSignOfEvents => "no events stand out, and the fluctuations lack the skew that synaptic events would give them",
+        Refusal.NoSingleEvents => "too few single events stand out between the edges and spikes",
         Refusal.NotIdentifiable when target.Parameter == FreeParameter.AmplitudeCv =>
             "the data cannot identify it, since they set it no upper limit",
         Refusal.NotIdentifiable => $"the data cannot identify it to within a factor of {IdentifiedFit.WidestFactor}",

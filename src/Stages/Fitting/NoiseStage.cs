@@ -32,6 +32,6 @@ internal sealed record NoiseStage : Stage<NoiseResult>
         }
 
         FluctuationData? data = FluctuationSource.Of(recovery, FitStage.DefaultMaxFrequencyHz, cancellation);
-        return new(new NoiseResult(IdentifiedFit.Run(data, input.Neuron, [], RestTrust.Firm, cancellation).Fit));
+        return new(new NoiseResult(IdentifiedFit.Run(data, input.Neuron, [], new SizePrior(), cancellation).Fit));
     }
 }

@@ -37,7 +37,7 @@ internal sealed record SensitivityStage : Stage<SensitivityResult>
     public override Outcome<SensitivityResult> Run(StageInput input, CancellationToken cancellation)
     {
         var log = new StageLog();
-        if (input.Get<FitResult>().Fit is not { } fit)
+        if (input.Get<FitResult>().Fit is not { Free.Count: > 0 } fit)
         {
             return log.Skipped<SensitivityResult>("Nothing was fitted.");
         }

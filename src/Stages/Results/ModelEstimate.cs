@@ -3,10 +3,9 @@ using RecordingPipeline.Analytics.Model;
 namespace RecordingPipeline.Stages.Results;
 
 /// <summary>What the doubt in the model adds to the bands of one synapse type's input, as half-widths at 95%.</summary>
-/// <param name="EventArea">Of the logarithm of one event's area. The rate inherits it.</param>
+/// <param name="EventArea">Of the logarithm of one event's area. The rate inherits it, and there is none if it is infinite.</param>
 /// <param name="ConductanceNs">Of the level of the whole conductance, as from an error in the resting potential.</param>
-/// <param name="RateNote">What a reader must know about the mean rate.</param>
-internal sealed record InputUncertainty(double EventArea = 0, double ConductanceNs = 0, string? RateNote = null);
+internal sealed record InputUncertainty(double EventArea = 0, double ConductanceNs = 0);
 
 /// <summary>What a stage has learnt of the model. What it leaves out stays as it was.</summary>
 internal sealed record ModelRevision

@@ -10,6 +10,10 @@ internal static class ParameterDoubt
     public const double AssumedLeak = 3.2;
     public const double AssumedEventSize = 10;
 
+    // Standard errors of the logarithm of a fitted size: 1 + cv^2 lies between 1 and 2, and a decay between 1 and 8 ms.
+    public const double AssumedSpreadLogSd = 0.3;
+    public const double AssumedDecayLogSd = 0.4;
+
     /// <summary>With its own interval, or if it was assumed with that of the assumption. A given value is exact.</summary>
     public static LogEstimate Estimate(this Parameter parameter, double assumedFactor) => parameter switch
     {

@@ -1,6 +1,5 @@
 using RecordingPipeline.Analytics.Fitting.Whittle;
 using RecordingPipeline.Analytics.Model;
-using RecordingPipeline.Analytics.Numerics;
 
 namespace RecordingPipeline.Analytics.Fitting.Identification;
 
@@ -27,7 +26,7 @@ internal static class DerivedErrors
         }
 
         var fromSize = new Interval(size.Low * synapse.Kernel.Peak, size.High * synapse.Kernel.Peak);
-        bool followsSize = synapse.Kernel.Shape != KernelShape.Biexponential || fit.RestMv is not null;
+        bool followsSize = synapse.Kernel.Shape != KernelShape.Biexponential || fit.UsedSkew;
         return followsSize ? fromSize : interval.Covering(fromSize);
     }
 
@@ -39,8 +38,7 @@ internal static class DerivedErrors
             return 0;
         }
 
-        double forceMv = Curve.MeanOfPresent(fit.Measured.Model.Spectra[0].Source.DrivingForcesMv);
-        return Math.Abs((rest.High - rest.Low) / 2 / forceMv * fit.Neuron.Membrane.LeakConductanceNs);
+        return Math.Abs((rest.High - rest.Low) / 2 / fit.Measured.ForceMv * fit.Neuron.Membrane.LeakConductanceNs);
     }
 
     /// <summary>The derivative of the logarithm of a kernel's peak by one index of the vector.</summary>

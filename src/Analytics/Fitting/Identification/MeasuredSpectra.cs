@@ -1,5 +1,6 @@
 using RecordingPipeline.Analytics.Fitting.Whittle;
 using RecordingPipeline.Analytics.Model;
+using RecordingPipeline.Analytics.Numerics;
 
 namespace RecordingPipeline.Analytics.Fitting.Identification;
 
@@ -13,6 +14,9 @@ internal sealed record MeasuredSpectra(SpectrumModel Model, double[] MeanQ, doub
     // The scatter of the mean must exceed that of counting events by this factor before any of it is put down to baselines.
     // A variance from 20 trials is that much too high by chance in 7% of recordings.
     private const double CountingMargin = 1.5;
+
+    /// <summary>The mean driving force of the first synapse type, with its sign.</summary>
+    public double ForceMv => Curve.MeanOfPresent(Model.Spectra[0].Source.DrivingForcesMv);
 
     /// <summary>The integral of the conductance over the area of one event.</summary>
     public double EventCount(Synapse synapse, int index)

@@ -11,8 +11,8 @@ internal sealed class MembraneRefit(NeuronFit reported, NeuronFit? moved)
     {
         try
         {
-            NeuronModel neuron = fit.Neuron with { Membrane = membrane };
-            NeuronFit? other = NeuronFit.Run(fit.Data, neuron, fit.Free, fit.RestIsFree, fit.Spectrum, cancellation);
+            NeuronModel neuron = fit.FromSpectrumAlone with { Membrane = membrane };
+            NeuronFit? other = NeuronFit.Run(fit.Data, neuron, fit.Free, fit.Spectrum, cancellation);
             return new(fit, other is { Converged: true } && other.Measured.MeanQ.All(meanQ => meanQ > 0) ? other : null);
         }
         catch (AnalysisException)
@@ -21,7 +21,7 @@ internal sealed class MembraneRefit(NeuronFit reported, NeuronFit? moved)
         }
     }
 
-    public double Parameter(Target target) => Scaled(target.ValueIn(reported.Neuron), fit => target.ValueIn(fit.Neuron));
+    public double Parameter(Target target) => Scaled(target.ValueIn(reported.Neuron), fit => target.ValueIn(fit.FromSpectrumAlone));
 
     /// <summary>What a synapse type's mean conductance becomes.</summary>
     public double ConductanceNs(int j, double reportedNs) => Scaled(reportedNs, fit => MeanNs(fit, j));
@@ -29,7 +29,9 @@ internal sealed class MembraneRefit(NeuronFit reported, NeuronFit? moved)
     /// <summary>What its mean rate becomes.</summary>
     public double RateHz(int j, double reportedHz) => Scaled(
         reportedHz,
-        fit => MeanNs(fit, j) / (fit.Neuron.Synapses[j].QuantalConductanceNs * fit.Neuron.Synapses[j].Kernel.DecayMs));
+        fit => MeanNs(fit, j) / AreaOf(fit.FromSpectrumAlone.Synapses[j]));
+
+    private static double AreaOf(Synapse synapse) => synapse.QuantalConductanceNs * synapse.Kernel.DecayMs;
 
     private static double MeanNs(NeuronFit fit, int j) => fit.Measured.MeanQ[j] * fit.Neuron.Membrane.LeakConductanceNs;
 

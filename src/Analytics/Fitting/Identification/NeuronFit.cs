@@ -1,7 +1,6 @@
 using RecordingPipeline.Analytics.Fitting.ThirdCumulant;
 using RecordingPipeline.Analytics.Fitting.Whittle;
 using RecordingPipeline.Analytics.Model;
-using RecordingPipeline.Analytics.Numerics;
 
 namespace RecordingPipeline.Analytics.Fitting.Identification;
 
@@ -14,10 +13,8 @@ internal sealed class NeuronFit
     // These search from several starts, since the first membrane may be far off. Later rounds continue from the one before.
     private const int MultistartRounds = 2;
 
-    // Relative changes in a round, each small beside the parameter's usual error. That of the resting potential is relative to
-    // the depolarisation.
+    // Relative changes in a round, each small beside the parameter's usual error.
     private const double TimeConstantTolerance = 0.005;
-    private const double RestTolerance = 0.02;
     private const double SynapseTolerance = 0.05;
 
     private readonly Lazy<PulseMoments> pulses;
@@ -29,28 +26,19 @@ internal sealed class NeuronFit
         MeasuredSpectra measured,
         WhittleFit spectrum,
         IReadOnlyList<Target> free,
-        bool restIsFree,
         CancellationToken cancellation)
     {
-        (Data, Measured, Spectrum, Free, RestIsFree) = (data, measured, spectrum, free, restIsFree);
+        (Data, Measured, Spectrum, Free) = (data, measured, spectrum, free);
         NeuronModel start = measured.Model.Neuron;
         Synapse[] synapses = [.. start.Synapses.Select(FromSpectrum)];
-        Neuron = start with { Membrane = FromSpectrum(start.Membrane), Synapses = synapses };
+        Neuron = FromSpectrumAlone = start with { Membrane = FromSpectrum(start.Membrane), Synapses = synapses };
         Errors = new FitErrors(spectrum, data.VarianceInflation, [.. synapses.Select(measured.LevelVariance)]);
         AreaErrors = [.. synapses.Select((_, j) => AreaError(j))];
         intervals = free.ToDictionary(target => target, IntervalFromSpectrum);
 
-        double meanVariance = restIsFree ? 0 : measured.MeanVariance(synapses[0], 0);
+        double meanVariance = measured.MeanVariance(synapses[0], 0);
         pulses = new(() => new PulseMoments(spectrum, data.Traces, cancellation));
         skew = new(() => synapses.Length > 1 ? null : EventSkew.Of(Pulses, spectrum, Errors, meanVariance));
-        if (CvIsFromSkew)
-        {
-            Neuron = WithCvFromSkew();
-        }
-        else if (restIsFree)
-        {
-            Neuron = WithRestFromSkew();
-        }
     }
 
     public FluctuationData Data { get; }
@@ -63,13 +51,13 @@ internal sealed class NeuronFit
 
     public IReadOnlyList<Target> Free { get; }
 
-    /// <summary>Whether the third cumulant gives the size, so that the mean gives the resting potential instead.</summary>
-    public bool RestIsFree { get; }
+    /// <summary>Whether the third cumulant helped to give the size.</summary>
+    public bool UsedSkew { get; private set; }
 
-    /// <summary>Whether size and cv are both free, so that the third cumulant must tell them apart.</summary>
-    public bool CvIsFromSkew => IsFree(FreeParameter.AmplitudeCv) && IsFree(FreeParameter.QuantalConductance);
+    /// <summary>What the spectrum gives with the spread of sizes and the resting potential held.</summary>
+    public NeuronModel FromSpectrumAlone { get; }
 
-    public NeuronModel Neuron { get; }
+    public NeuronModel Neuron { get; private set; }
 
     public IReadOnlyDictionary<Target, Interval> Intervals => intervals;
 
@@ -77,7 +65,7 @@ internal sealed class NeuronFit
     public Interval? RestMv { get; private set; }
 
     /// <summary>Per synapse, the relative 95% error that the fitted parameters give the rate.</summary>
-    public double[] AreaErrors { get; }
+    public double[] AreaErrors { get; private set; }
 
     public bool Converged { get; private set; }
 
@@ -90,7 +78,6 @@ internal sealed class NeuronFit
         FluctuationData data,
         NeuronModel neuron,
         IReadOnlyList<Target> free,
-        bool restIsFree,
         WhittleFit? near,
         CancellationToken cancellation)
     {
@@ -105,7 +92,7 @@ internal sealed class NeuronFit
             int[] indices = [.. free.Select(target => target.IndexIn(measured.Model)).Distinct()];
             WhittleFit? previous = round < MultistartRounds && near is null ? null : fit?.Spectrum ?? near;
             WhittleFit spectrum = SpectrumSearch.Run(measured.Model, indices, data.VarianceInflation, previous);
-            fit = new NeuronFit(data, measured, spectrum, free, restIsFree, cancellation);
+            fit = new NeuronFit(data, measured, spectrum, free, cancellation);
             if (!spectrum.Converged || fit.IsFixedPoint())
             {
                 fit.Converged = spectrum.Converged;
@@ -116,19 +103,30 @@ internal sealed class NeuronFit
         return fit;
     }
 
+    /// <summary>The same fit of the spectrum, with its level taken apart.</summary>
+    public NeuronFit With(SizeEstimate size, bool cvIsFree)
+    {
+        Synapse synapse = cvIsFree ? Neuron.Synapses[0] with { AmplitudeCv = size.Cv.Value } : Neuron.Synapses[0];
+        double quantalNs = size.AreaMs.Value * Neuron.Membrane.LeakConductanceNs / synapse.Kernel.DecayMs;
+        var copy = (NeuronFit)MemberwiseClone();
+        copy.Neuron = Neuron with
+        {
+            Membrane = Neuron.Membrane with { RestingPotentialMv = size.RestMv.Value },
+            Synapses = [synapse with { QuantalConductanceNs = quantalNs }],
+        };
+        (copy.AreaErrors, copy.RestMv, copy.UsedSkew) = ([size.AreaMs.HalfWidth], size.RestIsFitted ? size.RestMv.Interval : null, size.UsedSkew);
+        return copy;
+    }
+
     private bool IsFree(FreeParameter parameter, int synapse = 0) => Free.Contains(new(parameter, synapse));
 
     private bool IsFixedPoint()
     {
         NeuronModel before = Measured.Model.Neuron;
-        double forceMv = Measured.Model.Spectra[0].Source.DrivingForcesMv.Where(f => !double.IsNaN(f)).DefaultIfEmpty().Average();
-        double restShiftMv = Neuron.Membrane.RestingPotentialMv - before.Membrane.RestingPotentialMv;
-
         bool IsSteady(Target target) =>
             Math.Abs(target.ValueIn(Neuron) - target.ValueIn(before)) <= SynapseTolerance * target.ValueIn(before);
 
         return Math.Abs(Neuron.Membrane.TimeConstantMs / before.Membrane.TimeConstantMs - 1) < TimeConstantTolerance
-            && Math.Abs(restShiftMv) <= RestTolerance * Math.Abs(Measured.MeanQ[0] * forceMv)
             && (before.Synapses.Count == 1 || Free.All(IsSteady));
     }
 
@@ -168,58 +166,5 @@ internal sealed class NeuronFit
         return IsFree(FreeParameter.AmplitudeCv, j)
             ? synapse with { AmplitudeCv = Math.Sqrt(Math.Max(size / synapse.QuantalConductanceNs - 1, 0)) }
             : synapse;
-    }
-
-    /// <summary>1 + cv^2 is 1 / (2 - ratio), so a ratio whose interval reaches 2 allows any cv.</summary>
-    private NeuronModel WithCvFromSkew()
-    {
-        Target cv = new(FreeParameter.AmplitudeCv);
-        double halfWidth = Skew is null ? double.PositiveInfinity : Tails.Student95(Skew.DegreesOfFreedom) * Skew.RatioError;
-        double ratio = Skew?.Ratio ?? 1;
-        if (ratio + halfWidth >= 2)
-        {
-            intervals[cv] = new Interval(0, double.PositiveInfinity);
-            return Neuron;
-        }
-
-        static double CvAt(double ratio) => Math.Sqrt(1 / (2 - Math.Max(ratio, 1)) - 1);
-        double allowedRatio = Math.Max(ratio, 1);
-        double quantalNs = Math.Exp(Spectrum.Values[SpectrumModel.SizeIndex(0)]) * (2 - allowedRatio);
-        double spreadError = halfWidth / (2 - allowedRatio);
-        double sizeError = double.Hypot(Errors.HalfWidth(SpectrumModel.SizeIndex(0)), spreadError);
-        intervals[cv] = new Interval(CvAt(ratio - halfWidth), CvAt(allowedRatio + halfWidth));
-        intervals[new(FreeParameter.QuantalConductance)] = Interval.About(quantalNs, sizeError);
-        AreaErrors[0] = double.Hypot(AreaErrors[0], spreadError);
-        Synapse synapse = Neuron.Synapses[0] with { QuantalConductanceNs = quantalNs, AmplitudeCv = CvAt(ratio) };
-        return Neuron with { Synapses = [synapse] };
-    }
-
-    /// <summary>The ratio grows with the mean conductance, so the resting potential is moved until the ratio is right.</summary>
-    private NeuronModel WithRestFromSkew()
-    {
-        if (Skew is not { ShowsEvents: true } skew)
-        {
-            return Neuron;
-        }
-
-        Synapse synapse = Neuron.Synapses[0];
-        double excess = skew.Ratio / EventSkew.RatioFor(synapse.AmplitudeCv);
-        double quantalNs = synapse.QuantalConductanceNs * excess;
-        IEnumerable<double> forcesMv = Measured.Model.Spectra.SelectMany(spectrum => spectrum.Source.DrivingForcesMv);
-        double forceMv = 1 / Curve.MeanOfPresent([.. forcesMv.Select(force => 1 / force)]);
-        double depolarisationMv = Measured.MeanQ[0] * forceMv;
-        double restMv = Neuron.Membrane.RestingPotentialMv + depolarisationMv * (1 - 1 / excess);
-
-        double quantile = Tails.Student95(skew.DegreesOfFreedom);
-        double skewErrorMv = depolarisationMv / excess * skew.RatioError / skew.Ratio;
-        double restErrorMv = quantile * double.Hypot(skewErrorMv, Measured.MeanQErrors[0] * forceMv);
-        RestMv = new Interval(restMv - restErrorMv, restMv + restErrorMv);
-        intervals[new(FreeParameter.QuantalConductance)] = Interval.About(quantalNs, quantile * skew.SizeError);
-        AreaErrors[0] = quantile * (skew.AreaError + skew.RatioError / skew.Ratio);
-        return Neuron with
-        {
-            Membrane = Neuron.Membrane with { RestingPotentialMv = restMv },
-            Synapses = [synapse with { QuantalConductanceNs = quantalNs }],
-        };
     }
 }

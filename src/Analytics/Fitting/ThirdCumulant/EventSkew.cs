@@ -1,4 +1,5 @@
 using RecordingPipeline.Analytics.Fitting.Whittle;
+using RecordingPipeline.Analytics.Model;
 using RecordingPipeline.Analytics.Numerics;
 
 namespace RecordingPipeline.Analytics.Fitting.ThirdCumulant;
@@ -10,10 +11,8 @@ namespace RecordingPipeline.Analytics.Fitting.ThirdCumulant;
 /// </summary>
 /// <param name="Ratio">The second measure over the first: 1 for equal events, and toward 2 for very unequal ones.</param>
 /// <param name="RatioError">Its standard error.</param>
-/// <param name="SizeError">The relative standard error of the quantal conductance, when that is taken from k3/k2 alone.</param>
-/// <param name="AreaError">The same for the event's area.</param>
 /// <param name="DegreesOfFreedom">The effective number of independent spans behind the errors.</param>
-internal sealed record EventSkew(double Ratio, double RatioError, double SizeError, double AreaError, double DegreesOfFreedom)
+internal sealed record EventSkew(double Ratio, double RatioError, double DegreesOfFreedom)
 {
     // With fewer, the scatter between spans gives no usable error.
     private const int FewestSpans = 6;
@@ -33,7 +32,7 @@ internal sealed record EventSkew(double Ratio, double RatioError, double SizeErr
     /// <summary>Whether the fluctuations are surely less than half as skewed as events of any spread would make them.</summary>
     public bool RulesOutEvents => Ratio + Tails.Student95(DegreesOfFreedom) * RatioError < 0.5;
 
-    public static double RatioFor(double amplitudeCv) => (1 + 2 * amplitudeCv * amplitudeCv) / (1 + amplitudeCv * amplitudeCv);
+    public static double RatioFor(EventSizes sizes) => sizes.Moment(3) / Math.Pow(sizes.Moment(2), 2);
 
     /// <summary>Null if there are too few trials or spans, or no shot noise above the recording noise.</summary>
     /// <param name="moments">Of the fitted fluctuations.</param>
@@ -68,21 +67,13 @@ internal sealed record EventSkew(double Ratio, double RatioError, double SizeErr
         double sumOfSquares = influences.Sum(e => e * e);
         double bessel = influences.Length / (influences.Length - 1.0);
         double ratioSampling = sumOfSquares / bessel;
-        double sizeSampling = bessel * moments.Spans.Sum(s => Math.Pow(s.Cubes / all.Cubes - s.Squares / all.Squares, 2));
 
         var gradient = PulseGradient(moments.Filter, fit, square, cube);
 
-        // The relative variance that the fitted kinetics give square^squarePower / (cube x decay^decayPower).
-        double VarianceFromKinetics(double squarePower, double decayPower)
-        {
-            double Weight(int index) => gradient.TryGetValue(index, out var slope)
-                ? squarePower * slope.Square - slope.Cube - (index == SpectrumModel.DecayIndex(0) ? decayPower : 0)
-                : 0;
-
-            return Math.Pow(errors.HalfWidth(Weight) / Tails.Normal95, 2);
-        }
-
-        double variance = ratioSampling + ratio * ratio * (VarianceFromKinetics(2, 0) + meanVariance + Allowance * Allowance);
+        // The relative variance that the fitted kinetics give square^2 / cube.
+        double Weight(int index) => gradient.TryGetValue(index, out var slope) ? 2 * slope.Square - slope.Cube : 0;
+        double fromKinetics = Math.Pow(errors.HalfWidth(Weight) / Tails.Normal95, 2);
+        double variance = ratioSampling + ratio * ratio * (fromKinetics + meanVariance + Allowance * Allowance);
 
         // Satterthwaite's degrees of freedom. The terms that do not come from the spans are taken as known.
         double sumOfFourths = influences.Sum(e => e * e * e * e);
@@ -90,8 +81,6 @@ internal sealed record EventSkew(double Ratio, double RatioError, double SizeErr
         return new EventSkew(
             ratio,
             RatioError: Math.Sqrt(variance),
-            SizeError: Math.Sqrt(sizeSampling + VarianceFromKinetics(1, 1)),
-            AreaError: Math.Sqrt(sizeSampling + VarianceFromKinetics(1, 0)),
             DegreesOfFreedom: Math.Min(effectiveSpans * Math.Pow(variance / ratioSampling, 2), MostDegreesOfFreedom));
     }
 

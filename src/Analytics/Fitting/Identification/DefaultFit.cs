@@ -1,0 +1,66 @@
+using RecordingPipeline.Analytics.Comparing;
+using RecordingPipeline.Analytics.Model;
+
+namespace RecordingPipeline.Analytics.Fitting.Identification;
+
+/// <summary>
+/// Chooses the kernel's shape and the band of frequencies for the fit. In a cell with dendrites, near events are fast and far ones
+/// slow, so at high frequency the near ones alone are seen. The fit then keeps to a band in which they look alike.
+/// </summary>
+/// <param name="dataUpTo">The fluctuations below a frequency in Hz.</param>
+/// <param name="highestHz">The most that may be used.</param>
+/// <param name="free">Without the rise, which is free if the shape that is chosen has one.</param>
+/// <param name="prior">What else is known.</param>
+/// <param name="cancellation">Stops the fit.</param>
+internal sealed class DefaultFit(
+    Func<double, FluctuationData?> dataUpTo, double highestHz, IReadOnlyList<FreeParameter> free, SizePrior prior,
+    CancellationToken cancellation)
+{
+    // About the corner of the spread of charge in a pyramidal cell, and the error that is left in the size below it.
+    private static readonly double SlowBandHz = double.Parse(Environment.GetEnvironmentVariable("BAND") ?? "100", System.Globalization.CultureInfo.InvariantCulture);
+    private const double DendriteLogSd = 0.15;
+
+    // Another shape must lower the AIC by this much, and the spectrum must depart at this level to count as that of dendrites.
+    private const double ClearlyBetterAic = 4;
+    private const double DepartureLevel = 0.002;
+
+    /// <param name="neuron">Where the search starts.</param>
+    /// <param name="mayChooseShape">Whether the kernel's shape is only assumed.</param>
+    /// <param name="hasDendrites">Whether steps of current have shown charge spreading.</param>
+    public IdentifiedFit Run(NeuronModel neuron, bool mayChooseShape, bool hasDendrites)
+    {
+        if (!hasDendrites)
+        {
+            IdentifiedFit wide = Fit(highestHz, neuron, mayChooseShape, prior);
+            if (wide.Fit is not { Free.Count: > 0 } fit || !(SpectrumTest.Run(fit)?.PValue < DepartureLevel))
+            {
+                return wide;
+            }
+        }
+
+        return Fit(Math.Min(SlowBandHz, highestHz), neuron, mayChooseShape, prior with { ModelLogSd = DendriteLogSd });
+    }
+
+    private IdentifiedFit Fit(double frequencyHz, NeuronModel neuron, bool mayChooseShape, SizePrior known)
+    {
+        FluctuationData? data = dataUpTo(frequencyHz);
+        IdentifiedFit first = IdentifiedFit.Run(data, neuron, free, known, cancellation);
+        if (!mayChooseShape || first.Fit is not { Free.Count: > 0, Neuron.Synapses: [var fitted] } fit
+            || KernelRanking.Of(fit) is not [var best, ..] ranking
+            || ranking.First(rank => rank.Shape == fitted.Kernel.Shape).DeltaAic < ClearlyBetterAic)
+        {
+            return first;
+        }
+
+        // A rise that cannot be told from none is not worth its error.
+        best = ranking.FirstOrDefault(rank => rank.Shape == KernelShape.Exponential && rank.DeltaAic < ClearlyBetterAic) ?? best;
+        Kernel kernel = best.RiseMs is { } riseMs ? Kernel.Biexponential(riseMs, best.DecayMs) : Kernel.Exponential(best.DecayMs);
+        IdentifiedFit second = IdentifiedFit.Run(
+            data,
+            neuron with { Synapses = [neuron.Synapses[0] with { Kernel = kernel }] },
+            best.RiseMs is null ? free : [.. free, FreeParameter.Rise],
+            known,
+            cancellation);
+        return second.Fit is { Free.Count: > 0 } ? second : first;
+    }
+}

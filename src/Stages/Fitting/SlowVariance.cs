@@ -1,0 +1,61 @@
+using RecordingPipeline.Analytics.Comparing;
+using RecordingPipeline.Analytics.Model;
+using RecordingPipeline.Analytics.Numerics;
+using RecordingPipeline.Analytics.Repeats;
+using RecordingPipeline.Stages.Pipeline;
+using RecordingPipeline.Stages.Results;
+
+namespace RecordingPipeline.Stages.Fitting;
+
+/// <summary>Joins the size of the events seen at quiet times with the size that the variance of the dense input gives.</summary>
+internal static class SlowVariance
+{
+    // Windows of finite length, and gains that are fitted, bias the variance by about this much on cells with dendrites.
+    private const double MethodLogSd = 0.08;
+
+    // Two sizes this many standard errors apart are not of one population of independent events, and are not averaged.
+    private const double Conflict = 2.5;
+
+    public static (ModelRevision? Revision, TestOutcome? Test) Join(StageInput input, SlowEventArea? slow)
+    {
+        if (slow is not { AreaNsMs: > 0 } || input.Neuron.Synapses is not [var synapse])
+        {
+            return (null, null);
+        }
+
+        // The error of 1 + cv^2 is 2 cv^2 / (1 + cv^2) times that of the cv.
+        double cvLogSd = input.Parameters[ParameterKey.AmplitudeCv(synapse.Name)].Estimate(assumedFactor: 1).LogSd;
+        double momentLogSd = 2 * (1 - 1 / synapse.Sizes.Moment(2)) * cvLogSd;
+        InputUncertainty doubt = input.Model.UncertaintyOf(synapse.Name);
+        double predicted = SlowEventArea.Of(synapse);
+        if (!double.IsFinite(doubt.EventArea))
+        {
+            return (null, null);
+        }
+
+        var quiet = new LogEstimate(1, doubt.EventArea / Tails.Normal95);
+        LogEstimate dense = new LogEstimate(slow.AreaNsMs / predicted, slow.StandardErrorNsMs / slow.AreaNsMs)
+            .Widened(MethodLogSd).Widened(double.IsFinite(momentLogSd) ? momentLogSd : 0);
+        double departure = dense.DepartureFrom(quiet);
+        var test = new TestOutcome(TestKind.SlowVariance, Tails.TwoSidedNormal(departure), departure, dense.Value, 1);
+        return (Math.Abs(departure) < Conflict ? Scale(input, synapse, quiet.CombinedWith(dense), doubt) : null, test);
+    }
+
+    private static ModelRevision Scale(StageInput input, Synapse synapse, LogEstimate factor, InputUncertainty doubt)
+    {
+        var revision = new ModelRevision
+        {
+            Neuron = input.Neuron with { Synapses = [synapse with { QuantalConductanceNs = synapse.QuantalConductanceNs * factor.Value }] },
+            Uncertainties = { [synapse.Name] = doubt with { EventArea = factor.HalfWidth } },
+        };
+        foreach (Func<string, string> key in (Func<string, string>[])
+            [ParameterKey.QuantalConductance, ParameterKey.PeakConductance, ParameterKey.EventAmplitude])
+        {
+            Parameter old = input.Parameters[key(synapse.Name)];
+            revision.Parameters[key(synapse.Name)] =
+                old with { Value = old.Value * factor.Value, Low = old.Low * factor.Value, High = old.High * factor.Value };
+        }
+
+        return revision;
+    }
+}
