@@ -107,7 +107,7 @@ internal sealed record SharedInputStage : Stage<SharedInputResult>
             revision.Parameters[ParameterKey.Decay(name)] = Noted(decayMs, "ms");
         }
 
-        revision.Uncertainties[name] = doubt with { EventArea = after.AreaError, RateNote = null };
+        revision.Uncertainties[name] = doubt with { EventArea = after.AreaError };
         return after.Synapse;
     }
 

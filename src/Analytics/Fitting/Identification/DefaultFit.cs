@@ -17,7 +17,7 @@ internal sealed class DefaultFit(
     CancellationToken cancellation)
 {
     // About the corner of the spread of charge in a pyramidal cell, and the error that is left in the size below it.
-    private static readonly double SlowBandHz = double.Parse(Environment.GetEnvironmentVariable("BAND") ?? "100", System.Globalization.CultureInfo.InvariantCulture);
+    private const double SlowBandHz = 100;
     private const double DendriteLogSd = 0.15;
 
     // Another shape must lower the AIC by this much, and the spectrum must depart at this level to count as that of dendrites.
