@@ -94,7 +94,8 @@ internal sealed record CompareStage : Stage<CompareResult>
             double? steadiness = Array.Find(outcomes, outcome => outcome.Kind == TestKind.Steadiness)?.PValue;
             WarnOfChange(steadiness < StationarityLevel, "Its rate of events changes. The fitted values are averages over it.", log);
             return log.Done(result with { Stationary = stationary is null ? null : stationary with { StationarityPValue = steadiness } })
-                with { Comparison = judgement.OfEvents(outcomes, events.Types.Sum(type => type.Family.Found)) };
+                with
+            { Comparison = judgement.OfEvents(outcomes, events.Types.Sum(type => type.Family.Found)) };
         }
 
         prediction.Warnings.ToList().ForEach(warning => log.Warn("prediction_inexact", warning));
