@@ -23,6 +23,8 @@ internal static class PresenterCatalog
         new TrialsPresenter(),
         new NoRatePresenter(),
         new FitPresenter(),
+        new SharedInputPresenter(),
+        new ThresholdPresenter(),
         new ShapePresenter(),
         new VerdictPresenter(),
         new CleanPresenter(),

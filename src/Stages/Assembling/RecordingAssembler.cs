@@ -35,6 +35,7 @@ internal static class RecordingAssembler
     /// <summary>The recording's arrays pass to the analysis, which changes them.</summary>
     public static Analysis Of(Recording recording, AnalysisRequest request)
     {
+        request.Model.RequireAnalysable();
         var (neuron, parameters) = ModelResolver.Resolve(request.Model);
         double stepMs = 1000 / recording.SampleRateHz;
         var log = new StageLog();

@@ -9,6 +9,8 @@ using RecordingPipeline.Stages.Pipeline;
 using RecordingPipeline.Stages.Release;
 using RecordingPipeline.Stages.Repeats;
 using RecordingPipeline.Stages.Results;
+using RecordingPipeline.Stages.Sharing;
+using RecordingPipeline.Stages.Spiking;
 using RecordingPipeline.Stages.States;
 
 namespace RecordingPipeline.Stages.Planning;
@@ -36,9 +38,11 @@ internal static class StageCatalog
         (new SmoothStage(), Poisson),
         (new DeconvolveStage(), Poisson),
         (new FitStage(), Poisson),
+        (new SharedInputStage(), [RecordingKind.Repeats]),
         (new CompareStage(), Poisson),
         (new StateInputStage(), [RecordingKind.States]),
         (new TrialInputStage(), [RecordingKind.Repeats]),
+        (new ThresholdStage(), Poisson),
     ];
 
     /// <summary>Every stage with its default settings, in an order that their dependencies allow.</summary>
