@@ -31,11 +31,6 @@ internal sealed class ChannelChoice(SourceFile file, FileContents contents, Read
 
         Channel[] candidates = [.. contents.Channels.Where(channel => ObjectionTo(channel) is null
             && channel.Name != options.Trials.TriggerChannel && channel.Name != options.CurrentChannel && !IsStimulus(channel))];
-        if (candidates is [Channel lone] && !options.AcceptAsVm && IsMonitor(lone))
-        {
-            throw NoVm(lone);
-        }
-
         if (candidates.Length == 0)
         {
             return options.AcceptAsVm && contents.Channels.Where(HasVoltageUnit).ToArray() is [Channel only]
@@ -46,6 +41,11 @@ internal sealed class ChannelChoice(SourceFile file, FileContents contents, Read
         candidates = Prefer(candidates, channel => channel.IsDeclaredVm);
         candidates = Prefer(candidates, channel => !SignalNames.IsSummary(channel.Name));
         Channel chosen = candidates.Length == 1 ? candidates[0] : ChooseByLevels(candidates);
+        if (!options.AcceptAsVm && IsMonitor(chosen))
+        {
+            throw NoVm(monitor: chosen);
+        }
+
         Channel[] others = [.. contents.Channels.Where(channel => channel != chosen && !IsCurrent(channel))];
         if (others.Length > 0)
         {
@@ -109,7 +109,8 @@ internal sealed class ChannelChoice(SourceFile file, FileContents contents, Read
             || (int.TryParse(name, out int position) && channel == contents.Channels.ElementAtOrDefault(position)));
 
     /// <summary>
-    /// The last voltage of a file is Vm by default only if it could be a cell. One that is not, and is named as a monitor or
+    /// The likeliest voltage of a file is Vm by default only if it rests like a cell. One that does not, and is named as a
+    /// monitor or
     /// stands beside a clamp's current, watches something else.
     /// </summary>
     private bool IsMonitor(Channel channel)
@@ -123,10 +124,10 @@ internal sealed class ChannelChoice(SourceFile file, FileContents contents, Read
     /// <summary>In whatever unit, since a wrong one has its own refusal. Pulses of volts give away a monitor's offset.</summary>
     private bool RestsLikeCell(Channel channel)
     {
-        const double HighestPulseMv = 1000;
+        const double HighestRestMv = -20, HighestPulseMv = 1000;
         IReadOnlyList<Trace> traces = channel.Read(options.Scale ?? 1).Traces;
         Levels levels = Levels.Of(traces);
-        return Unit.FactorOf(levels.LikelyUnit, Measure.Voltage) is { } factor && levels.Times(factor).IsUsualRest
+        return Unit.FactorOf(levels.LikelyUnit, Measure.Voltage) is { } factor && factor * levels.Median <= HighestRestMv
             && traces.All(trace => factor * Levels.Extremes(trace.Values).Highest < HighestPulseMv);
     }
 

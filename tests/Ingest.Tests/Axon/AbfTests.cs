@@ -122,11 +122,14 @@ public sealed class AbfTests : IDisposable
         AssertMentions(Read(new AbfFile(version) { Source = 2 }).Notes, "stimulus file noise.atf");
 
     [Theory]
-    [InlineData(-10.1f), InlineData(-60), InlineData(0)]
-    public void A_light_monitor_beside_a_clamp_is_not_vm(float offsetMv)
+    [InlineData(-10.1f, true), InlineData(-60, true), InlineData(0, true), InlineData(-10.1f, false)]
+    public void A_light_monitor_beside_a_clamp_is_not_vm(float offsetMv, bool isModeReported)
     {
         float[][] light = [.. Vm.Select(vm => vm.Select((_, index) => (offsetMv / 1000) + (index == 90 ? 5 : 0)).ToArray())];
-        TestInput[] inputs = [new(0, "IN 0", "mV", Vm) { AmplifierMode = 0 }, Monitor, new(7, "IN 7", "V", light)];
+        TestInput command = isModeReported
+            ? new(0, "IN 0", "mV", Vm) { AmplifierMode = 0 }
+            : new(0, "IN 0", "mV", [Step(0.5f), Step(0.5f), Step(0.5f)]) { AmplifierMode = 9 };
+        TestInput[] inputs = [command, Monitor, new(7, "IN 7", "V", light)];
 
         AssertRefused(Write(new AbfFile(2) { Inputs = inputs, Floats = true }), "'IN 7' (V) is a monitor");
     }
