@@ -1,5 +1,6 @@
 using MathNet.Numerics.Statistics;
 using RecordingPipeline.Analytics.Model;
+using RecordingPipeline.Ingest;
 using RecordingPipeline.Stages.Results;
 
 namespace RecordingPipeline.Accuracy;
@@ -18,18 +19,41 @@ internal static class PairStudy
         ],
     };
 
-    /// <summary>Per synapse, the RMS error of the conductance over its peak: the median and the worst of the runs.</summary>
-    public static IEnumerable<(string Name, double Median, double Worst)> Measure(Experiment experiment, int runs)
+    /// <summary>
+    /// Per synapse, the RMS error of the conductance over its peak (the median and the worst of the runs), and the share of times
+    /// at which its band holds the truth.
+    /// </summary>
+    public static IEnumerable<(string Name, double Median, double Worst, double Coverage)> Measure(
+        Experiment experiment, int runs, bool isAveraged = false)
     {
         double[][] truths = [.. experiment.Synapses.Select(synapse => Truth.Conductance(synapse, experiment.Samples))];
-        double[] Errors(Analysis analysis, int seed) =>
-            [.. truths.Select((truth, j) => Truth.RmsError(analysis.Inputs[j].ConductanceNs!, truth) / truth.Max())];
+        (double Error, double Coverage)[] Score(int seed)
+        {
+            Recording recording = experiment.Record(seed);
+            Analysis analysis =
+                experiment.Through("fit").Analyse(isAveraged ? Averaged(recording, experiment.Trials) : recording);
+            return
+            [
+                .. truths.Zip(analysis.Inputs, (truth, input) =>
+                    (Truth.RmsError(input.ConductanceNs!, truth) / truth.Max(), Truth.Coverage(input.ConductanceBand!, truth))),
+            ];
+        }
 
-        double[][] errors = experiment.Through("fit").Repeat(runs, Errors);
+        (double Error, double Coverage)[][] scores = [.. Enumerable.Range(1, runs).AsParallel().AsOrdered().Select(Score)];
         foreach (var (j, synapse) in experiment.Synapses.Index())
         {
-            yield return (synapse.Name, errors.Select(run => run[j]).Median(), errors.Max(run => run[j]));
+            double[] errors = [.. scores.Select(run => run[j].Error)];
+            yield return (synapse.Name, errors.Median(), errors.Max(), scores.Average(run => run[j].Coverage));
         }
+    }
+
+    /// <summary>One trace at each current: the mean of its trials.</summary>
+    public static Recording Averaged(Recording recording, int trials)
+    {
+        static Sweep Mean(Sweep[] repeats) =>
+            repeats[0] with { VoltageMv =
+                [.. repeats[0].VoltageMv.Select((_, i) => repeats.Average(sweep => sweep.VoltageMv[i]))] };
+        return recording with { Sweeps = [.. recording.Sweeps.Chunk(trials).Select(Mean)] };
     }
 
     public static void Print(int runs)
@@ -43,13 +67,18 @@ internal static class PairStudy
                 Standard.Synapses[1] with { QuantalConductanceNs = 6, AmplitudeCv = 0.4 },
             ],
         };
-        (string, Experiment)[] cases = [("standard", Standard), ("large, unequal events; half the currents", large)];
-        Table.Start("Two conductances", "case", "synapse", "median error", "worst error");
-        foreach (var (name, experiment) in cases)
+        (string, Experiment, bool)[] cases =
+        [
+            ("standard", Standard, false),
+            ("averaged to one trace at each current", Standard, true),
+            ("large, unequal events; half the currents", large, false),
+        ];
+        Table.Start("Two conductances", "case", "synapse", "median error", "worst error", "band");
+        foreach (var (name, experiment, isAveraged) in cases)
         {
-            foreach (var (synapse, median, worst) in Measure(experiment, runs / 10))
+            foreach (var (synapse, median, worst, coverage) in Measure(experiment, runs / 10, isAveraged))
             {
-                Table.Row(name, synapse, Table.Percent(median), Table.Percent(worst));
+                Table.Row(name, synapse, Table.Percent(median), Table.Percent(worst), Table.Percent(coverage));
             }
         }
     }

@@ -43,6 +43,9 @@ internal sealed record ImpedanceFit(
     private const int MostFasterTerms = 2;
     private const int Rounds = 3;
 
+    /// <summary>What the amplifier sees: the jump is a first term with no time constant.</summary>
+    public Impedance WithElectrode => new([new ImpedanceTerm(BridgeErrorMOhm.Value, 0), .. Impedance.Terms]);
+
     /// <summary>Null if no sum of exponentials charges as a cell does.</summary>
     /// <param name="probe">The mean response.</param>
     /// <param name="slowestMs">The slowest time constant that the stimulus lasts long enough to show.</param>

@@ -8,7 +8,7 @@ namespace RecordingPipeline.Analytics.Passive;
 /// <param name="Probe">The mean response.</param>
 /// <param name="Fit">The fit to it.</param>
 /// <param name="Used">The sweep and the amplitude of each response that was averaged.</param>
-/// <param name="Baselines">Where the resting potential is read, first those of the responses. None without steps.</param>
+/// <param name="Baselines">Where the resting potential is read, first those of the responses.</param>
 internal sealed record PassiveMeasurement(
     Probe Probe, ImpedanceFit Fit, IReadOnlyList<(string SweepId, double AmplitudePa)> Used, IReadOnlyList<HeldStretch> Baselines)
 {
@@ -33,7 +33,8 @@ internal sealed record PassiveMeasurement(
 
     private const int FewestSamples = 32;
 
-    public bool IsFromSteps => Baselines.Count > 0;
+    /// <summary>Otherwise the baselines are whole sweeps, less the fitted response.</summary>
+    public bool IsFromSteps { get; private init; } = true;
 
     public bool HasLeak => Fit.InputResistanceMOhm.RelativeMargin <= WidestMargin;
 
@@ -87,11 +88,23 @@ internal sealed record PassiveMeasurement(
             [],
             [.. quiet.Select(sweep => new ProbeResponse(amplitudePa, sweep.VoltageMv))],
             stepMs);
-        return FitWithin(probe, Math.Min(currentPa.Length * stepMs, 1000)) is { } fit
-            && new PassiveMeasurement(probe, fit, [.. quiet.Select(sweep => (sweep.Id, (double)amplitudePa))], [])
-                is { HasLeak: true, HasTimeConstant: true } measured
-            ? measured
-            : null;
+        if (FitWithin(probe, Math.Min(currentPa.Length * stepMs, 1000)) is not { } fit)
+        {
+            return null;
+        }
+
+        double[] responseMv = fit.WithElectrode.Respond(probe.Waveform, stepMs);
+        HeldStretch Remainder(float[] voltageMv) => HeldStretch.Cut(
+            [.. responseMv.Select((perPa, index) => (float)(voltageMv[index] - amplitudePa * perPa))],
+            [currentPa[0]],
+            new SampleSpan(0, currentPa.Length),
+            stepMs);
+        var measured = new PassiveMeasurement(
+            probe,
+            fit,
+            [.. quiet.Select(sweep => (sweep.Id, (double)amplitudePa))],
+            [.. quiet.Select(sweep => Remainder(sweep.VoltageMv))]);
+        return measured is { HasLeak: true, HasTimeConstant: true } ? measured with { IsFromSteps = false } : null;
     }
 
     /// <summary>The quiet level of the baselines, less what the holding current adds to it through a resistance.</summary>
@@ -120,7 +133,7 @@ internal sealed record PassiveMeasurement(
         double amplitudePa = Robust.Median(Used.Select(one => one.AmplitudePa));
         double onsetMs = IsFromSteps ? Array.IndexOf(Probe.Waveform, 1) * Probe.StepMs : 0;
         double[] timesMs = [.. Enumerable.Range(0, Probe.BinCount).Select(bin => Probe.TimeOf(bin) - onsetMs)];
-        double[] fitted = Fit.Impedance.Terms.Append(new ImpedanceTerm(Fit.BridgeErrorMOhm.Value, 0))
+        double[] fitted = Fit.WithElectrode.Terms
             .Select(term => Array.ConvertAll(Probe.Charging(term.TimeConstantMs), share => share * term.ResistanceMOhm))
             .Aggregate((sum, term) => [.. sum.Zip(term, (one, other) => one + other)]);
         (double level, double trend) =

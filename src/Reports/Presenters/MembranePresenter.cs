@@ -62,28 +62,29 @@ internal sealed class MembranePresenter : Presenter<MembraneResult>
     private static IEnumerable<Block> Blocks(PassiveMeasurement measured, string source, bool isAnswer)
     {
         var (timesMs, dataMv, fittedMv, amplitudePa) = measured.Curves();
-        Figure Draw(string id, string title, Range bins, Mark mark) => new(
+        Figure Draw(string id, string title, Range bins, Mark mark, double offsetMv) => new(
             id,
             title,
             new Axis(measured.IsFromSteps ? "Time from the step" : "Time", "ms"),
             new Axis("Change of Vm", "mV"),
             timesMs[bins],
             [
-                Series.Of("Mean response", mark, Colour.Measured, dataMv[bins]),
+                Series.Of("Mean response", mark, Colour.Measured, dataMv[bins].Select(value => value - offsetMv)),
                 Series.Of("Fit", Mark.Line, Colour.Predicted, fittedMv[bins]),
             ]);
 
         string scaled = measured.IsFromSteps ? $", scaled to a step of {Words.Pa(amplitudePa)}" : "";
-        Figure whole = Draw("membrane", "Response to current", .., Mark.Line).Thinned(MostPoints) with
+        Figure whole = Draw("membrane", "Response to current", .., Mark.Line, 0).Thinned(MostPoints) with
         {
             Caption =
                 $"The mean of {Words.Count(measured.Used.Count, "response")} in {source}{scaled}, without its level and trend.",
             Role = isAnswer ? FigureRole.Answer : FigureRole.Evidence,
         };
         Range onset = timesMs.Count(time => time < -BeforeOnsetMs)..timesMs.Count(time => time < AfterOnsetMs);
+        double beforeMv = dataMv.Where((_, bin) => timesMs[bin] is >= -BeforeOnsetMs and < 0).DefaultIfEmpty().Average();
         yield return new FigureRow(
             whole,
-            !measured.IsFromSteps ? null : Draw("membrane-onset", "Its start", onset, Mark.Points) with
+            !measured.IsFromSteps ? null : Draw("membrane-onset", "Its start", onset, Mark.Points, beforeMv) with
             {
                 Caption = "A jump is an error of the bridge, and a fast bend after it is charge spreading into dendrites.",
             });
@@ -101,5 +102,11 @@ internal sealed class MembranePresenter : Presenter<MembraneResult>
         yield return new TextTable(
             "Terms of the fit, with standard errors", ["Term", "#Resistance (MΩ)", "#Time constant (ms)"],
                 [.. impedance.Terms.Select(Row)]);
+        if (impedance.Sag > 0)
+        {
+            yield return new Remark(
+                "The membrane's term and the sag trade off against each other, so each alone is uncertain. The input resistance "
+                + "and the time constant that are reported come from their sum, and are much better known.");
+        }
     }
 }
