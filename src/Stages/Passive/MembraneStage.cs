@@ -132,7 +132,7 @@ internal sealed record MembraneStage(Recording Recording) : Stage<MembraneResult
         {
             log.Warn(
                 "input_during_steps",
-                $"Vm fluctuates by {Words.Mv(measured.FluctuationMv)} (SD) before the current steps. If that is synaptic input, "
+                $"Vm fluctuates by {Words.Mv(measured.FluctuationMv)} (SD) beside the responses to current. If that is synaptic input, "
                 + "the measured membrane includes its mean conductance, and the estimated input is too low.");
         }
 

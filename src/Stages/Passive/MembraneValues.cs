@@ -35,23 +35,19 @@ internal sealed class MembraneValues(StageInput input, StageLog log)
             ? $"steps of {amplitudes} in {sweeps}"
             : $"the changing current in {sweeps}";
         ImpedanceFit fit = measured.Fit;
-        double share = isOwn && measured.IsFromSteps ? LeakShare(measured.MeanLevelMv) : 1;
+        double share = isOwn ? LeakShare(measured.MeanLevelMv) : 1;
         string note = $"From {currents}." + InputNote(share);
         bool hasTimeConstant =
             measured.HasTimeConstant && Take(ParameterKey.TimeConstant, fit.TimeConstantMs.Scaled(1 / share), note);
         bool hasLeak = TakeLeak(WithoutGivenBridge(fit.InputResistanceMOhm, fit.BridgeErrorMOhm.Value).Scaled(1 / share), note);
         Impedance = hasTimeConstant && hasLeak ? fit.Impedance : null;
         BridgeMOhm = hasLeak && !IsBridgeGiven ? fit.BridgeErrorMOhm.Value : BridgeMOhm;
-        if (measured.IsFromSteps)
-        {
-            Measured rest = measured.RestingPotentialMv(1000 / LeakNs + BridgeMOhm, input.Neuron.Synapses);
-            Take(
-                ParameterKey.RestingPotential,
-                isOwn ? rest : rest.Widened(WanderBetweenFilesMv),
-                $"From the baseline before the current steps of {source}."
-                + (isOwn ? "" : $" The interval allows {Words.Mv(WanderBetweenFilesMv)} for wander between the files."));
-        }
-
+        Measured rest = measured.RestingPotentialMv(1000 / LeakNs + BridgeMOhm, input.Neuron.Synapses);
+        Take(
+            ParameterKey.RestingPotential,
+            isOwn ? rest : rest.Widened(WanderBetweenFilesMv),
+            $"From the baseline {(measured.IsFromSteps ? "before the current steps" : "under the changing current")} of {source}."
+            + (isOwn ? "" : $" The interval allows {Words.Mv(WanderBetweenFilesMv)} for wander between the files."));
         Describe($"The responses to {currents}");
         taken[MembraneResult.BridgeErrorKey] = Of(
             fit.BridgeErrorMOhm, MembraneResult.Megaohms, "Series resistance left unbalanced; negative if overbalanced.");
