@@ -50,8 +50,11 @@ internal sealed record Balance(Measured? DelayMs, Measured? PeakRatio, Measured?
         bool Responds(SmoothedConductance conductance, Response response) =>
             double.IsFinite(response.HalfRiseMs) && response.HeightNs > LeastResponseErrors * TypicalError(conductance);
         bool bothRespond = Responds(excitation, own.Excitation) && Responds(inhibition, own.Inhibition);
+
+        // A delay less certain than the reach may have paired the wrong responses.
+        Measured delay = Measure(one => one.Inhibition.HalfRiseMs - one.Excitation.HalfRiseMs);
         return new Balance(
-            bothRespond ? Measure(one => one.Inhibition.HalfRiseMs - one.Excitation.HalfRiseMs) : null,
+            bothRespond && delay.Margin < LeastReachMs ? delay : null,
             bothRespond ? Measure(one => one.Inhibition.HeightNs / one.Excitation.HeightNs) : null,
             own.MeanExcitationNs > LeastResponseErrors * Sampling(one => one.MeanExcitationNs)
                 ? Measure(one => one.MeanInhibitionNs / one.MeanExcitationNs)

@@ -10,8 +10,10 @@ namespace RecordingPipeline.Analytics.Estimation;
 /// <summary>The cell with one thing about it at an end of its 95% interval.</summary>
 /// <param name="Neuron">Its constants.</param>
 /// <param name="BridgeMOhm">Series resistance that the traces still hold.</param>
-/// <param name="RectificationPerMv">By what share its leak grows for each mV above rest.</param>
-internal sealed record ModelAlternative(NeuronModel Neuron, double BridgeMOhm = 0, double RectificationPerMv = 0);
+/// <param name="RectificationPerMv">By what share its leak grows for each mV.</param>
+/// <param name="KnownAtMv">The two levels, which may be the same, at which the leak current is known whatever its curve.</param>
+internal sealed record ModelAlternative(
+    NeuronModel Neuron, double BridgeMOhm = 0, double RectificationPerMv = 0, (double Low, double High) KnownAtMv = default);
 
 /// <summary>How one synapse type's smoothed conductance moves, in nS, under each of some alternatives to the model.</summary>
 internal sealed record ModelShifts(IReadOnlyList<Curve> Shifts)
@@ -133,8 +135,9 @@ internal sealed record ModelShifts(IReadOnlyList<Curve> Shifts)
         for (int i = 0; i < voltageMv.Length; i++)
         {
             voltageMv[i] -= (float)(Impedance.MvPerMOhmPa * alternative.BridgeMOhm * currentPa[i]);
-            double offRestMv = float.IsNaN(voltageMv[i]) ? 0 : voltageMv[i] - membrane.RestingPotentialMv;
-            currentPa[i] -= (float)(membrane.LeakConductanceNs * alternative.RectificationPerMv * offRestMv * offRestMv);
+            double curveMv2 = (voltageMv[i] - alternative.KnownAtMv.Low) * (voltageMv[i] - alternative.KnownAtMv.High);
+            currentPa[i] -= double.IsNaN(curveMv2)
+                ? 0 : (float)(membrane.LeakConductanceNs * alternative.RectificationPerMv * curveMv2);
         }
 
         return new Condition(currentPa, [new Trial("", voltageMv)]);

@@ -26,6 +26,9 @@ internal sealed record HoldingLine(Measured ResistanceMOhm, Measured RestMv, boo
     /// </summary>
     public double? RectificationNsPerMv { get; private init; }
 
+    /// <summary>The lowest and the highest level.</summary>
+    public (double Low, double High) EndsMv { get; private init; }
+
     /// <summary>Each condition counts with its first current. Null unless Vm rises with it.</summary>
     public static HoldingLine? Of(IReadOnlyList<Condition> conditions)
     {
@@ -49,15 +52,27 @@ internal sealed record HoldingLine(Measured ResistanceMOhm, Measured RestMv, boo
             return null;
         }
 
-        // Choosing the steeper half favours its noise, by about its own scatter. So that, undivided, is the error.
-        var quiet = Array.FindAll(lines, line => line.Slope >= middle);
-        static Measured Summary(double[] values) => new(Robust.Median(values), Tails.Normal95 * Robust.Spread(values));
-        Measured resistance = Summary([.. quiet.Select(line => line.Slope / Impedance.MvPerMOhmPa)]);
+        // A sweep starts before its stimulus. If the response fills most of it, only what is as steep as the start is quiet.
+        double noise = Robust.Spread([.. lines.Skip(1).Zip(lines, (next, last) => next.Slope - last.Slope)]);
+        double leastSlope = Math.Max(middle, lines[0].Slope - 2 * double.MaxNumber(noise, 0));
+        var quiet = Array.FindAll(lines, line => line.Slope >= leastSlope);
+
+        // Choosing the steepest favours their noise, by about its own size. So that, undivided, is the error.
+        Measured Summary(Func<(double[] LevelsMv, double RestMv, double Slope), double> value)
+        {
+            double[] chosen = Array.ConvertAll(quiet, line => value(line));
+            double scatter =
+                Robust.Spread([.. lines.Skip(1).Zip(lines, (next, last) => value(next) - value(last))]) / Math.Sqrt(2);
+            return new Measured(Robust.Median(chosen), Tails.Normal95 * double.MaxNumber(Robust.Spread(chosen), scatter));
+        }
+
+        Measured resistance = Summary(line => line.Slope / Impedance.MvPerMOhmPa);
         Measured? curvature = currentsPa.Distinct().Count() < 3
             ? null
-            : Summary([.. quiet.Select(line => -Fit.Polynomial(currentsPa, line.LevelsMv, 2)[2] / Math.Pow(line.Slope, 3))]);
-        return new HoldingLine(resistance, Summary([.. quiet.Select(line => line.RestMv)]), lines[0].Slope > middle / 2)
+            : Summary(line => -Fit.Polynomial(currentsPa, line.LevelsMv, 2)[2] / Math.Pow(line.Slope, 3));
+        return new HoldingLine(resistance, Summary(line => line.RestMv), lines[0].Slope > middle / 2)
         {
+            EndsMv = (Summary(line => line.LevelsMv.Min()).Value, Summary(line => line.LevelsMv.Max()).Value),
             RectificationNsPerMv = curvature is var (value, margin) ? double.Hypot(value, margin / 2) : null,
         };
     }

@@ -43,6 +43,9 @@ internal sealed record PassiveMeasurement(
     /// <summary>How much Vm moves before the steps, as an SD. Synaptic input makes it large.</summary>
     public double FluctuationMv => Math.Sqrt(Robust.Median(Baselines.Select(before => Robust.Variance(before.LevelsMv))));
 
+    /// <summary>Where the cell was held.</summary>
+    public double HeldLevelMv => Robust.Mean(Baselines.Select(one => Robust.Mean(one.LevelsMv)));
+
     /// <summary>The mean of the baselines, less what the holding current adds to it.</summary>
     public double MeanLevelMv => Robust.Mean(Baselines.Select(one => Robust.Mean(one.LevelsMv)
         - Impedance.MvPerMOhmPa * (Fit.InputResistanceMOhm.Value + Fit.BridgeErrorMOhm.Value) * one.CurrentPa));

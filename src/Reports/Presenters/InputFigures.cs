@@ -24,7 +24,7 @@ internal sealed class InputFigures(InputResult? result, Analysis analysis, Timel
             : "Not smoothed.";
         return Course("conductance", "Synaptic conductance", new Axis("Conductance", "nS"), [.. series], caption) with
         {
-            Role = inputs.Any(input => input.RateHz is not null) ? FigureRole.Evidence : FigureRole.Answer,
+            Role = inputs is [{ RateHz: not null }] ? FigureRole.Evidence : FigureRole.Answer,
         };
     }
 

@@ -21,7 +21,8 @@ internal static class NoiseChecks
             {
                 Note = double.IsNaN(noiseMv) ? "There are too few neighbouring samples." : null,
             },
-            "Small events and fast kinetics are hard to recover from such traces.");
+            "Small events and fast kinetics are hard to recover from such traces.",
+            isMinor: true);
     }
 
     private static void CheckHum(

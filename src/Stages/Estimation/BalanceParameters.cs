@@ -36,8 +36,15 @@ internal static class BalanceParameters
             $"The mean {excitation} conductance is not surely above zero."));
     }
 
-    private static Parameter From(Measured? measured, string unit, string note, string whyNot) =>
-        measured is var (value, margin) && double.IsFinite(value + margin)
-            ? new Parameter(value, unit, Origin.Fitted) { Low = value - margin, High = value + margin, Note = note }
-            : Parameter.Unknown(unit, whyNot);
+    private static Parameter From(Measured? measured, string unit, string note, string whyNot)
+    {
+        if (measured is not var (value, margin) || !double.IsFinite(value + margin))
+        {
+            return Parameter.Unknown(unit, whyNot);
+        }
+
+        // A ratio of conductances, which has no unit, is not negative.
+        double low = unit.Length == 0 ? Math.Max(value - margin, Math.Min(value, 0)) : value - margin;
+        return new Parameter(value, unit, Origin.Fitted) { Low = low, High = value + margin, Note = note };
+    }
 }

@@ -22,9 +22,10 @@ internal static class ModelDoubts
     private const double AssumedReversalMv = 7;
 
     /// <summary>
-    /// A real leak is not linear, and steps measure it near rest only. docs/conductances.md has the evidence for this much.
+    /// A real leak is not linear, and steps measure it near one level only. In the public step families the chord conductance
+    /// changes by up to 2% per mV.
     /// </summary>
-    private const double RectificationPerMv = 0.015;
+    private const double RectificationPerMv = 0.025;
 
     public static List<ModelAlternative> Of(StageInput input, MembraneResult? measured)
     {
@@ -68,7 +69,9 @@ internal static class ModelDoubts
         if (input.Parameters[ParameterKey.LeakConductance].Origin != Origin.Given)
         {
             double perMv = measured?.HoldingLine?.RectificationNsPerMv / cell.LeakConductanceNs ?? RectificationPerMv;
-            alternatives.AddRange([new(neuron, 0, -perMv), new(neuron, 0, perMv)]);
+            double atMv = measured?.Measured?.HeldLevelMv ?? cell.RestingPotentialMv + heldPa / cell.LeakConductanceNs;
+            var knownAtMv = measured is { Measured: null, HoldingLine: { } line } ? line.EndsMv : (atMv, atMv);
+            alternatives.AddRange([new(neuron, 0, -perMv, knownAtMv), new(neuron, 0, perMv, knownAtMv)]);
         }
 
         // Steps fix the sum of the bridge error and the input resistance far better than either.

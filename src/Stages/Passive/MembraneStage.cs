@@ -132,8 +132,8 @@ internal sealed record MembraneStage(Recording Recording) : Stage<MembraneResult
         {
             log.Warn(
                 "input_during_steps",
-                $"Vm fluctuates by {Words.Mv(measured.FluctuationMv)} (SD) beside the responses to current. If that is synaptic input, "
-                + "the measured membrane includes its mean conductance, and the estimated input is too low.");
+                $"Vm fluctuates by {Words.Mv(measured.FluctuationMv)} (SD) beside the responses to current. If that is "
+                + "synaptic input, the measured membrane includes its mean conductance, and the estimated input is too low.");
         }
 
         if (!measured.HasTimeConstant)

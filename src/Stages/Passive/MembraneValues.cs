@@ -65,6 +65,10 @@ internal sealed class MembraneValues(StageInput input, StageLog log)
         {
             Take(ParameterKey.RestingPotential, line.RestMv, "Vm at 0 pA at the times of least input, which is not counted.");
             Describe("The levels of Vm at the holding currents");
+            log.Note(
+                "leak_from_holding_currents",
+                "Without current steps, the leak comes from the holding currents, so the conductances count only what exceeds "
+                + "the quietest times. Steps in membrane.measure_from give the whole of them, and correct the bridge.");
         }
     }
 
