@@ -31,6 +31,9 @@ internal sealed record PassiveMeasurement(
     /// <summary>A shorter step ends before 92% of the charging is done, so the resistance is an extrapolation.</summary>
     private const double FewestTimeConstants = 2.5;
 
+    /// <summary>More would leave the bins of a probe too wide for the fast terms.</summary>
+    private const double LongestWaveformMs = 16_000;
+
     private const int FewestSamples = 32;
 
     /// <summary>Otherwise the baselines are whole sweeps, less the fitted response.</summary>
@@ -75,7 +78,9 @@ internal sealed record PassiveMeasurement(
     public static PassiveMeasurement? FromWaveform(
         float[] currentPa, IReadOnlyList<(string Id, float[] VoltageMv)> sweeps, double stepMs)
     {
+        currentPa = currentPa[..Math.Min(currentPa.Length, Samples.In(LongestWaveformMs, stepMs))];
         var quiet = sweeps
+            .Select(sweep => (sweep.Id, VoltageMv: sweep.VoltageMv[..Math.Min(sweep.VoltageMv.Length, currentPa.Length)]))
             .Where(sweep => sweep.VoltageMv.Length >= currentPa.Length
                 && Samples.CountMissing(sweep.VoltageMv) <= currentPa.Length / 10
                 && Samples.Range(sweep.VoltageMv).High < Samples.Mean(sweep.VoltageMv) + StepTrial.HighestMv)

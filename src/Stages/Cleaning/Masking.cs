@@ -83,6 +83,13 @@ internal sealed class Masking(
         }
 
         List<SampleSpan> spans = pulse.WithRecovery(input.Neuron.Membrane, samples);
+        if (trials.SelectMany(trial => trial.StimulusTimesMs)
+            .Any(timeMs => spans.Exists(span => timeMs >= samples[span.First] && timeMs < samples[span.End])))
+        {
+            log.Note("test_pulse_kept", "The test pulse was not masked, since a stimulus comes before the cell has recovered.");
+            return;
+        }
+
         Apply(InEachTrial(_ => spans), "test pulse");
         bench.KeepHoldingCurrents();
         log.Step(

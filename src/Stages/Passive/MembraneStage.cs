@@ -62,7 +62,8 @@ internal sealed record MembraneStage(Recording Recording) : Stage<MembraneResult
         }
         else
         {
-            DescribeObstacle(source.Obstacle, name, matters: path is not null || assembly.TestPulse is null, log);
+            bool isStepped = assembly.TestPulse is null && input.Ensemble.Conditions.Any(one => one.CurrentPa.Length > 1);
+            DescribeObstacle(source.Obstacle, name, matters: path is not null || isStepped, log);
             if (assembly.HoldingLine is { } line)
             {
                 values.Adopt(line);

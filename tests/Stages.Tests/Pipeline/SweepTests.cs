@@ -59,6 +59,16 @@ public sealed class SweepTests
         Assert.DoesNotContain(float.NaN, first[..990].Concat(first[3700..]));
     }
 
+    [Fact]
+    public void A_test_pulse_does_not_hide_the_response_to_a_stimulus()
+    {
+        float[] currentPa = [.. Enumerable.Range(0, 4000).Select(sample => sample is >= 200 and < 700 ? -50f : 0)];
+        Recording recording = Record(
+            Quiet(2, 400).Select(
+                (trace, index) => new Sweep($"{index}", trace) { CurrentPa = currentPa, StimulusTimesMs = [100] }));
+        Assert.DoesNotContain(float.NaN, Analyse(recording, null, null, new CleanStage()).Ensemble.Trials.First().VoltageMv);
+    }
+
     [Theory]
     [InlineData(0, 1)]
     [InlineData(3, 8)]
