@@ -66,6 +66,8 @@ internal sealed record TestOutcome(TestKind Kind, double PValue, double Departur
         return worst is null ? null : worst with { PValue = Tails.SmallestOf(worst.PValue, all.Count) };
     }
 
-    /// <summary>Its p-value as one of several tests, by Sidak's rule with weights. The smallest is that of all together.</summary>
+    /// <summary>
+    /// Its p-value as one of several tests, by Sidak's rule with weights. The smallest is that of all together.
+    /// </summary>
     public double PValueAmong(IEnumerable<TestOutcome> all) => Tails.SmallestOf(PValue, all.Sum(test => test.Weight) / Weight);
 }

@@ -84,7 +84,12 @@ internal sealed record CleanStage : Stage<CleanResult>
         AssemblyResult? assembly = input.Find<AssemblyResult>();
         var sweeps = new SweepChecks(this, bench, log);
         sweeps.CheckLost();
-        new Masking(this, input, bench, log, cancellation).Run(assembly?.TestPulse);
+        new Masking(this, input, bench, log, cancellation).Run();
+        if (MaskTestPulse && assembly?.TestPulse is { } pulse)
+        {
+            TestPulseMask.Apply(pulse, input, bench, log);
+        }
+
         cancellation.ThrowIfCancellationRequested();
         NoiseChecks.Run(this, bench, log, cancellation);
         cancellation.ThrowIfCancellationRequested();

@@ -26,7 +26,7 @@ internal sealed class Masking(
 
     private double SampleCount => (double)trials.Length * samples.Count;
 
-    public void Run(TestPulse? testPulse)
+    public void Run()
     {
         MaskPadding();
         MaskGivenTimes();
@@ -35,9 +35,7 @@ internal sealed class Masking(
         List<SampleSpan>[] clipped = InEachTrial(trial => Clipping.Find(trial.VoltageMv));
         MaskArtefacts(MaskSpikes());
         MaskClipping(clipped);
-        double missingShare = CountMissing() / SampleCount;
-        MaskTestPulse(testPulse);
-        AccountForMissing(missingShare);
+        AccountForMissing();
     }
 
     private void MaskPadding()
@@ -72,29 +70,6 @@ internal sealed class Masking(
         }
 
         Apply(InEachTrial(_ => spans), "given");
-    }
-
-    /// <summary>Where the steps are what the recording is about, even a brief one stays.</summary>
-    private void MaskTestPulse(TestPulse? pulse)
-    {
-        if (pulse is null || !settings.MaskTestPulse || input.Kind == RecordingKind.Steps)
-        {
-            return;
-        }
-
-        List<SampleSpan> spans = pulse.WithRecovery(input.Neuron.Membrane, samples);
-        if (trials.SelectMany(trial => trial.StimulusTimesMs)
-            .Any(timeMs => spans.Exists(span => timeMs >= samples[span.First] && timeMs < samples[span.End])))
-        {
-            log.Note("test_pulse_kept", "The test pulse was not masked, since a stimulus comes before the cell has recovered.");
-            return;
-        }
-
-        Apply(InEachTrial(_ => spans), "test pulse");
-        bench.KeepHoldingCurrents();
-        log.Step(
-            $"A test pulse of {Words.Pa(pulse.AmplitudePa)} and the recovery from it were masked "
-            + Words.List(spans.Select(span => $"from {Words.Ms(samples[span.First])} to {Words.Ms(samples[span.End])}")) + ".");
     }
 
     /// <summary>Returns each trial's peaks, by whether they turned out to be artefacts.</summary>
@@ -213,7 +188,7 @@ internal sealed class Masking(
             advice);
     }
 
-    private void AccountForMissing(double share)
+    private void AccountForMissing()
     {
         int[] missing = [.. trials.Select(trial => Samples.CountMissing(trial.VoltageMv))];
         string[] empty = [.. trials.Where((_, index) => missing[index] == samples.Count).Select(trial => trial.Id)];
@@ -232,7 +207,8 @@ internal sealed class Masking(
 
         bench.Report(
             new QualityCheck(
-                "missing", "Missing or masked samples", 100 * share, 100 * settings.Limits.Missing, "%"),
+                "missing", "Missing or masked samples", 100 * missing.Sum(count => (double)count) / SampleCount,
+                100 * settings.Limits.Missing, "%"),
             "The results rest on the remainder, which may not be typical of the whole.",
             isMinor: input.Kind == RecordingKind.Steps);
     }
@@ -258,12 +234,7 @@ internal sealed class Masking(
     {
         foreach ((Trial trial, List<SampleSpan> found) in trials.Zip(spans))
         {
-            foreach (SampleSpan span in SampleSpan.Merge(found))
-            {
-                Span<float> removed = trial.VoltageMv.AsSpan(span.First, span.Length);
-                bench.Masks.Add(new MaskedSpan(trial.Id, span.First, removed.ToArray(), reason));
-                removed.Fill(float.NaN);
-            }
+            bench.Mask(trial, found, reason);
         }
     }
 }

@@ -1,3 +1,4 @@
+using RecordingPipeline.Analytics.Cleaning;
 using RecordingPipeline.Analytics.Traces;
 using RecordingPipeline.Stages.Pipeline;
 
@@ -36,6 +37,17 @@ internal sealed class Workbench(Ensemble traces, StageLog log, bool areStagesLis
                 check.Name,
                 $"{check.Description}: {Words.Amount(check.Value!.Value, check.Unit)}, above the limit of "
                 + $"{Words.Amount(check.Limit!.Value, check.Unit)}. {advice}");
+        }
+    }
+
+    /// <summary>Replaces samples with NaN, and keeps what stood there for the report.</summary>
+    public void Mask(Trial trial, IEnumerable<SampleSpan> spans, string reason)
+    {
+        foreach (SampleSpan span in SampleSpan.Merge(spans))
+        {
+            Span<float> removed = trial.VoltageMv.AsSpan(span.First, span.Length);
+            Masks.Add(new MaskedSpan(trial.Id, span.First, removed.ToArray(), reason));
+            removed.Fill(float.NaN);
         }
     }
 
