@@ -50,10 +50,10 @@ internal static class PairStudy
     /// <summary>One trace at each current: the mean of its trials.</summary>
     public static Recording Averaged(Recording recording, int trials)
     {
-        static Sweep Mean(Sweep[] repeats) =>
-            repeats[0] with { VoltageMv =
-                [.. repeats[0].VoltageMv.Select((_, i) => repeats.Average(sweep => sweep.VoltageMv[i]))] };
-        return recording with { Sweeps = [.. recording.Sweeps.Chunk(trials).Select(Mean)] };
+        static float[] Mean(Sweep[] repeats) =>
+            [.. repeats[0].VoltageMv.Select((_, i) => repeats.Average(sweep => sweep.VoltageMv[i]))];
+        Sweep[] means = [.. recording.Sweeps.Chunk(trials).Select(repeats => repeats[0] with { VoltageMv = Mean(repeats) })];
+        return recording with { Sweeps = means };
     }
 
     public static void Print(int runs)

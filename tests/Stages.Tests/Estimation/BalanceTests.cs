@@ -34,10 +34,7 @@ public sealed class BalanceTests
     public void Both_conductances_come_unasked_with_their_delay_and_ratio(bool isAveraged, bool isLeakUnknown)
     {
         Recording recording = Sensory.Record(seed: 1);
-        recording = !isAveraged ? recording : Record(recording.Sweeps.Chunk(Sensory.Trials).Select(repeats => repeats[0] with
-        {
-            VoltageMv = [.. repeats[0].VoltageMv.Select((_, i) => repeats.Average(sweep => sweep.VoltageMv[i]))],
-        }));
+        recording = isAveraged ? PairStudy.Averaged(recording, Sensory.Trials) : recording;
         ModelSettings told = isLeakUnknown ? new() { Membrane = new() { TimeConstantMs = 20 } } : KnownModel;
         Analysis analysis = ByDefault(recording, told);
 
