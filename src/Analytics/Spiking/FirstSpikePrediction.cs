@@ -17,9 +17,10 @@ internal sealed record FirstSpikePrediction(double[] Probability, bool IsSimulat
 
     /// <summary>Null if the model mostly starts above the threshold, which the recorded cell cannot have done.</summary>
     /// <param name="driven">With every rate.</param>
+    /// <param name="masks">Those between which a rate was estimated; null if there are none, or every rate was given.</param>
     public static FirstSpikePrediction? Of(
-        NeuronModel driven, TimeGrid samples, Condition condition, TimeGrid times, bool isSteady, double thresholdMv, int seed,
-        CancellationToken cancellation)
+        NeuronModel driven, TimeGrid samples, Condition condition, SpikeMasks? masks, TimeGrid times, bool isSteady,
+        double thresholdMv, int seed, CancellationToken cancellation)
     {
         NeuronModel model = driven with
         {
@@ -29,6 +30,13 @@ internal sealed record FirstSpikePrediction(double[] Probability, bool IsSimulat
         };
         model.Validate();
         InitialState start = !isSteady && StartsAtRest(model, times, condition) ? InitialState.Rest : InitialState.Stationary;
+        if (masks is not null)
+        {
+            double? recordedMs = isSteady ? samples.Count * samples.StepMs : null;
+            model = MaskedDrive.Restore(
+                model, times, masks, recordedMs, thresholdMv, new() { Seed = seed, Start = start }, cancellation);
+        }
+
         double[]? series = BySeries(model, times, thresholdMv, start, cancellation);
         var counted = new PredictionOptions { Method = PredictionMethod.Simulation, Start = start, Trials = Trials, Seed = seed };
         double[] reached = series ?? Predictor.FirstPassage(model, times, thresholdMv, counted, cancellation).Probability;

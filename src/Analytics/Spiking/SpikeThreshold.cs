@@ -17,6 +17,31 @@ internal sealed record SpikeThreshold(double MeanMv, double LowMv, double HighMv
     private const double LeastSdMv = 1;
     private const int FewestForOutliers = 4;
 
+    /// <summary>
+    /// Where a spike starts: at the first sample, unless the slope has a trough on the way. Then a strong stimulus drove the
+    /// first part of the rise, and the spike took over at the trough.
+    /// </summary>
+    /// <param name="riseMv">From where the slope reached 5% of its steepest to the peak.</param>
+    /// <param name="stepMs">Between samples.</param>
+    public static double FootMv(float[] riseMv, double stepMs)
+    {
+        // A trough must be deeper than noise can make one.
+        const double LeastShare = 0.05, LeastMv = 1;
+        int lag = Math.Max((int)Math.Ceiling(0.1 / stepMs - 1e-6), riseMv.Length / 8);
+        float[] slopes = [.. riseMv.Skip(lag).Zip(riseMv, (later, earlier) => later - earlier)];
+        int steepest = slopes.Length == 0 ? 0 : Array.IndexOf(slopes, slopes.Max());
+        for (int index = steepest - 1, trough = steepest; index >= 0; index--)
+        {
+            trough = slopes[index] < slopes[trough] ? index : trough;
+            if (slopes[index] - slopes[trough] > Math.Max(LeastMv, LeastShare * slopes[steepest]))
+            {
+                return riseMv[trough + lag / 2];
+            }
+        }
+
+        return riseMv[0];
+    }
+
     /// <summary>Null if no spike's foot was recorded.</summary>
     /// <param name="trials">Each trial's spikes in order, with NaN for a foot that was not recorded.</param>
     public static SpikeThreshold? Of(IEnumerable<(double OnsetMs, double FootMv)[]> trials)

@@ -31,7 +31,7 @@ internal sealed class ThresholdPresenter : Presenter<ThresholdResult>
         Methods = Phrases.Paragraph(
             "The spike threshold is the mean potential at which the upstroke reached 5% of its steepest slope, over spikes with "
             + $"no other in the {Words.Ms(SpikeThreshold.RecoveryMs)} before"
-            + (analysis.Kind == RecordingKind.Steps ? ", at the weakest current that evoked any." : "."),
+            + (analysis.Kind == RecordingKind.Steps ? ", at the weakest currents that evoked any." : "."),
             result.Curves.Any(curve => curve.Predicted is { IsSimulated: false })
                 ? "The probability of a first spike was predicted as the model's first passage to it, by Rice's formula over a "
                     + "fourth-order Edgeworth density, corrected for the clustering of crossings."

@@ -31,6 +31,10 @@ internal sealed record ThresholdStage : Stage<ThresholdResult>
     // A share of fewer trials than this says next to nothing.
     private const int FewestStretches = 5;
 
+    // Of a family of steps, up to this many count, until they hold spikes enough for an interval.
+    private const int WeakestSteps = 3;
+    private const int WantedSpikes = 3;
+
     public override string Name => "threshold";
 
     public override IReadOnlyList<Dependency> Reads => [Dependency.Required<CleanResult>(), Dependency.IfRan<InputResult>()];
@@ -40,21 +44,13 @@ internal sealed record ThresholdStage : Stage<ThresholdResult>
         var log = new StageLog();
         CleanResult clean = input.Get<CleanResult>();
         ILookup<string, SpikeTime> spikes = clean.Spikes.ToLookup(spike => spike.TrialId);
-        ILookup<string, MaskedSpan> masks = clean.Masks.Where(mask => mask.Reason == "spike").ToLookup(mask => mask.TrialId);
-
-        // Strong steps raise the threshold and add any error of the bridge, so it is taken at the weakest that fires.
-        IEnumerable<Condition> firing = clean.Traces.Conditions
-            .Where(condition => condition.Trials.Any(trial => spikes.Contains(trial.Id)))
-            .GroupBy(condition => input.Kind == RecordingKind.Steps ? condition.CurrentPa.Max() : 0)
-            .MinBy(level => level.Key)?.ToArray() ?? [];
-        var threshold = SpikeThreshold.Of(firing.SelectMany(condition => condition.Trials).Select(trial => spikes[trial.Id]
-            .Select(spike => (spike.OnsetMs, FootMv(clean.Traces.Samples, trial, masks[trial.Id], spike))).ToArray()));
-        if (threshold is null)
+        if (Measure(clean, spikes, input.Kind) is not { } threshold)
         {
             return log.Skipped<ThresholdResult>("There are no spikes.");
         }
 
         bool isSteady = input.Kind is RecordingKind.Spontaneous or RecordingKind.States;
+        int[] maskLengths = [.. clean.Masks.Where(mask => mask.Reason == "spike").Select(mask => mask.RemovedMv.Length).Order()];
         List<FirstSpikeCurve> curves = [];
         foreach (Condition condition in clean.Traces.Conditions)
         {
@@ -65,7 +61,11 @@ internal sealed record ThresholdStage : Stage<ThresholdResult>
                 : FirstSpikes.OfTrials(input.Ensemble.Samples, onsetsMs);
             if (observed.Stretches >= FewestStretches)
             {
-                var (predicted, note) = Predict(input, condition, observed.Times, isSteady, threshold.MeanMv, cancellation);
+                SpikeMasks? masks = maskLengths.Length > 0 && input.Neuron.Synapses.Any(synapse => synapse.RateHz is null)
+                    ? new(onsetsMs, maskLengths[maskLengths.Length / 2] * input.Ensemble.Samples.StepMs)
+                    : null;
+                var (predicted, note) =
+                    Predict(input, condition, masks, observed.Times, isSteady, threshold.MeanMv, cancellation);
                 curves.Add(new FirstSpikeCurve(condition.MeanCurrentPa, observed, predicted, note));
             }
         }
@@ -81,18 +81,41 @@ internal sealed record ThresholdStage : Stage<ThresholdResult>
         };
     }
 
+    private static SpikeThreshold? Measure(CleanResult clean, ILookup<string, SpikeTime> spikes, RecordingKind kind)
+    {
+        ILookup<string, MaskedSpan> masks = clean.Masks.Where(mask => mask.Reason == "spike").ToLookup(mask => mask.TrialId);
+        SpikeThreshold? Over(IEnumerable<Condition> conditions) => SpikeThreshold.Of(
+            conditions.SelectMany(condition => condition.Trials).Select(trial => spikes[trial.Id]
+                .Select(spike => (spike.OnsetMs, FootMv(clean.Traces.Samples, trial, masks[trial.Id], spike))).ToArray()));
+        Condition[] firing =
+            [.. clean.Traces.Conditions.Where(condition => condition.Trials.Any(trial => spikes.Contains(trial.Id)))];
+        if (kind != RecordingKind.Steps || firing.Length == 0)
+        {
+            return Over(firing);
+        }
+
+        // Strong steps raise the threshold and add any error of the bridge, so it is taken at the weakest that fire.
+        Condition[] byStrength = [.. firing.OrderBy(condition => condition.CurrentPa.Max())];
+        SpikeThreshold?[] weakest = [.. Enumerable.Range(1, WeakestSteps).Select(count => Over(byStrength.Take(count)))];
+        return weakest.FirstOrDefault(threshold => threshold?.Count >= WantedSpikes) ?? weakest[^1];
+    }
+
     /// <summary>NaN for a spike that was under way when the sweep began.</summary>
     private static double FootMv(TimeGrid samples, Trial trial, IEnumerable<MaskedSpan> masks, SpikeTime spike)
     {
-        int foot = (int)Math.Round((spike.OnsetMs - samples.StartMs) / samples.StepMs);
-        return foot == 0 ? double.NaN
-            : masks.LastOrDefault(mask => mask.FirstSample <= foot) is { } held && foot - held.FirstSample < held.RemovedMv.Length
-                ? held.RemovedMv[foot - held.FirstSample]
-            : trial.VoltageMv[foot];
+        int SampleAt(double timeMs) => (int)Math.Round((timeMs - samples.StartMs) / samples.StepMs);
+        (int foot, int peak) = (SampleAt(spike.OnsetMs), SampleAt(spike.TimeMs));
+        MaskedSpan? held =
+            masks.FirstOrDefault(mask => mask.FirstSample <= foot && peak - mask.FirstSample < mask.RemovedMv.Length);
+        float[] riseMv = held is null
+            ? trial.VoltageMv[foot..(peak + 1)]
+            : held.RemovedMv[(foot - held.FirstSample)..(peak + 1 - held.FirstSample)];
+        return foot == 0 ? double.NaN : SpikeThreshold.FootMv(riseMv, samples.StepMs);
     }
 
     private static (FirstSpikePrediction?, string? Note) Predict(
-        StageInput input, Condition condition, TimeGrid times, bool isSteady, double thresholdMv, CancellationToken cancellation)
+        StageInput input, Condition condition, SpikeMasks? masks, TimeGrid times, bool isSteady, double thresholdMv,
+        CancellationToken cancellation)
     {
         if (input.Kind is RecordingKind.States or RecordingKind.Evoked)
         {
@@ -109,8 +132,8 @@ internal sealed record ThresholdStage : Stage<ThresholdResult>
         try
         {
             var predicted = FirstSpikePrediction.Of(
-                input.Neuron with { Synapses = driven }, input.Ensemble.Samples, condition, times, isSteady, thresholdMv,
-                input.Seed, cancellation);
+                input.Neuron with { Synapses = driven }, input.Ensemble.Samples, condition, masks, times, isSteady,
+                thresholdMv, input.Seed, cancellation);
             return (predicted, predicted is null ? "The passive model starts above the threshold." : null);
         }
         catch (AnalysisException unsolvable)

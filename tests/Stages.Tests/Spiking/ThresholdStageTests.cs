@@ -30,6 +30,22 @@ public sealed class ThresholdStageTests
         Assert.Equal(curve.Observed.Probability, curve.Predicted!.Probability, (a, b) => Math.Abs(a - b) < 0.1);
     }
 
+    // The masks hide the events that caused the spikes. Unless they are given back, the prediction is too low.
+    [Fact]
+    public void With_an_estimated_rate_first_spikes_come_as_predicted()
+    {
+        Experiment experiment = Quiet.WithRate(Waveform.Constant(250)) with
+        {
+            Trials = 400,
+            Stages = [.. Quiet.Through("deconvolve").Stages, new ThresholdStage()],
+        };
+        Recording recording = Firing(experiment, -44).Recording;
+
+        FirstSpikeCurve curve = experiment.Analyse(recording).Find<ThresholdResult>()!.Curves[0];
+
+        Assert.Equal(curve.Observed.Probability[^1], curve.Predicted!.Probability[^1], 0.05);
+    }
+
     [Fact]
     public void One_long_trace_is_cut_into_stretches()
     {
@@ -72,6 +88,12 @@ public sealed class ThresholdStageTests
 
         Assert.Equal((-40, 4), (threshold.MeanMv, threshold.Count));
     }
+
+    [Theory]
+    [InlineData(new float[] { -67, -62, -57, -53, -50, -48, -46, -40, -22, 0, 10 }, -50)]
+    [InlineData(new float[] { -45, -44, -42.5f, -41.3f, -38, -30, -10, 15, 25 }, -45)]
+    public void The_charging_by_a_strong_step_is_no_part_of_the_spike(float[] riseMv, double footMv) =>
+        Assert.Equal(footMv, SpikeThreshold.FootMv(riseMv, stepMs: 0.1), 2.0);
 
     private static Experiment Given(Experiment experiment, WaveformSettings rate) =>
         experiment.Telling(synapse => synapse with { Rate = rate }) with { Stages = [new CleanStage(), new ThresholdStage()] };
