@@ -25,7 +25,7 @@ internal static class Figures
         ("rate", Rate()),
     ];
 
-    private static NeuronModel Neuron(double quantalNs) => new(
+    public static NeuronModel Neuron(double quantalNs) => new(
         new Membrane(TimeConstantMs: 20, RestingPotentialMv: -60, LeakConductanceNs: 10),
         [new Synapse("excitatory", 0, Kernel.Alpha(2.5), quantalNs) { RateHz = Waveform.Sinusoid(250, 250, 20, startMs: 12.5) }]);
 
@@ -114,9 +114,9 @@ internal static class Figures
             .Line("estimated", timesMs, RateEstimator.Estimate(model, traces, sampleRateHz: 10_000).RateHz);
     }
 
-    private static double[] ValuesOf(TimeGrid times) => [.. Enumerable.Range(0, times.Count).Select(index => times[index])];
+    public static double[] ValuesOf(TimeGrid times) => [.. Enumerable.Range(0, times.Count).Select(index => times[index])];
 
-    private static double[] Roots(double[] variances) => Array.ConvertAll(variances, Math.Sqrt);
+    public static double[] Roots(double[] variances) => Array.ConvertAll(variances, Math.Sqrt);
 
     private static string Error(double[] values, double[] exact)
     {
