@@ -1,6 +1,7 @@
 using System.Numerics;
 using RecordingPipeline.Analytics.Model;
 using RecordingPipeline.Analytics.Numerics;
+using RecordingPipeline.Analytics.Theory.Exact;
 
 namespace RecordingPipeline.Analytics.Sharing;
 
@@ -45,7 +46,9 @@ internal sealed class DriveModel
         double low = spectra.Average(spectrum => spectrum.Density[0]), top = spectra.Min(spectrum => spectrum.Density[^1]);
         IEnumerable<(double, double)> OfType(Synapse synapse, int j)
         {
-            double reversalMv = synapse.ReversalPotentialMv, width = doubts[j].IsKernelKnown ? Held : WideLog;
+            // An event cuts its own driving force as it goes, and so acts for less long than even a known kernel does.
+            double shunted = Resolution.EventSize(neuron, synapse) * synapse.Sizes.Moment(2) / 2;
+            double reversalMv = synapse.ReversalPotentialMv, width = doubts[j].IsKernelKnown ? Math.Max(shunted, Held) : WideLog;
             double exposure = spectra.Average(spectrum => spectrum.Exposures[j].Times(reversalMv, reversalMv));
             Kernel kernel = synapse.Kernel;
             double size =
@@ -123,7 +126,8 @@ internal sealed class DriveModel
     private static double Square(double value) => value * value;
 
     private Complex Transfer(double[] values, int type, double omega) => doubts[type].IsKernelKnown
-        ? neuron.Synapses[type].Kernel.Transfer(omega)
+        ? neuron.Synapses[type].Kernel
+            .Transfer(omega * Math.Exp(values[Size(type) + Decay] - Priors[Size(type) + Decay].Mean))
         : 1 / (new Complex(1, omega * Math.Exp(values[Size(type) + Decay]))
             * new Complex(1, omega * Math.Exp(values[Size(type) + Rise])));
 }

@@ -104,7 +104,9 @@ internal sealed class SharedShare
         return new Bounded(
             Of(Correlation.Value, firstCv.Value, secondCv.Value),
             Of(Correlation.Low, firstCv.Low, secondCv.Low),
-            Of(Correlation.High, firstCv.High, secondCv.High));
+
+            // An estimate that chance has put below zero does not make the share any surer to be zero.
+            Of(Correlation.High - Math.Min(0, Correlation.Value), firstCv.High, secondCv.High));
     }
 
     private static DriveVariance VarianceOf(DriveSpectrum spectrum, DriveModel model, double[] values)

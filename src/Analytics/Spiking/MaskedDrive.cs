@@ -6,12 +6,16 @@ namespace RecordingPipeline.Analytics.Spiking;
 /// <summary>The spikes of some trials, each of which was masked for so long.</summary>
 /// <param name="OnsetsMs">Per trial.</param>
 /// <param name="LengthMs">Of a mask.</param>
-internal sealed record SpikeMasks(IReadOnlyList<double[]> OnsetsMs, double LengthMs);
+internal sealed record SpikeMasks(IReadOnlyList<double[]> OnsetsMs, double LengthMs)
+{
+    public int UnmaskedAt(double timeMs) =>
+        OnsetsMs.Count(onsets => !Array.Exists(onsets, onset => onset <= timeMs && timeMs < onset + LengthMs));
+}
 
 /// <summary>
 /// A spike is masked together with the rest of the very events that caused it, so a rate estimated between the masks is too low.
 /// A few percent of the mean depolarisation matter much at a threshold. This measures what one mask hides in simulated trials,
-/// and gives it back as a current after each recorded spike.
+/// and gives it back as excitatory events at each recorded spike.
 /// </summary>
 internal static class MaskedDrive
 {
@@ -22,7 +26,7 @@ internal static class MaskedDrive
     private const int MostBatches = 8;
     private const double StepMs = 0.5;
 
-    /// <summary>The model with that current added; unchanged if it hardly ever reaches the threshold.</summary>
+    /// <summary>The model with those events added; unchanged if it hardly ever reaches the threshold.</summary>
     /// <param name="recordedMs">The length of a trial, if the times are those of a stretch of steady input.</param>
     public static NeuronModel Restore(
         NeuronModel model, TimeGrid times, SpikeMasks masks, double? recordedMs, double thresholdMv, SimulationOptions options,
@@ -30,31 +34,41 @@ internal static class MaskedDrive
     {
         var grid = new TimeGrid(times.StartMs, StepMs, (int)((times.EndMs - times.StartMs + masks.LengthMs) / StepMs) + 2);
         double[] spikesMs = [.. masks.OnsetsMs.SelectMany(onsets => onsets)];
-        if (spikesMs.Length == 0
-            || HiddenMvMs(model, grid, masks.LengthMs, thresholdMv, options, cancellation) is not double area)
+        Synapse cause = model.Synapses.MaxBy(synapse => synapse.ReversalPotentialMv)!;
+        if (spikesMs.Length == 0 || cause.ReversalPotentialMv <= thresholdMv
+            || HiddenMvMs(model, grid, masks.LengthMs, thresholdMv, options, cancellation) is not (> 0 and double hiddenMvMs))
         {
             return model;
         }
 
-        // What is left of the events arrives within the duration of the fastest kernel, and is missing from one trial of all.
-        double chargePaMs = area * model.Membrane.LeakConductanceNs / masks.OnsetsMs.Count;
-        double spreadMs = Math.Max(StepMs, model.Synapses.Min(synapse => synapse.Kernel.DecayMs + synapse.Kernel.RiseMs));
+        double hiddenEvents = hiddenMvMs * model.Membrane.LeakConductanceNs
+            / (cause.QuantalConductanceNs * cause.Kernel.DecayMs * (cause.ReversalPotentialMv - thresholdMv));
+        NeuronModel With(Waveform rateHz) => model with
+        {
+            Synapses = [.. model.Synapses.Select(each => ReferenceEquals(each, cause) ? each with { RateHz = rateHz } : each)],
+        };
         if (recordedMs is double wholeMs)
         {
-            return model with { CurrentPa = Waveform.Constant(model.CurrentPa.At(0) + chargePaMs * spikesMs.Length / wholeMs) };
+            double keptMs = Math.Max(masks.LengthMs, wholeMs * masks.OnsetsMs.Count - spikesMs.Length * masks.LengthMs);
+            return With(Waveform.Constant(cause.KnownRateHz.At(0) + 1000 * hiddenEvents * spikesMs.Length / keptMs));
         }
 
-        double[] currentPa = [.. Enumerable.Range(0, grid.Count).Select(index => model.CurrentPa.At(grid[index]))];
+        // They came within a kernel's decay of the spike, and are missing from a mean over the trials that were not masked.
+        double[] ratesHz = [.. Enumerable.Range(0, grid.Count).Select(index => cause.KnownRateHz.At(grid[index]))];
+        int count = (int)Math.Ceiling(cause.Kernel.DecayMs / StepMs);
         foreach (double spikeMs in spikesMs)
         {
-            int first = (int)Math.Round((spikeMs - grid.StartMs) / StepMs), count = (int)Math.Round(spreadMs / StepMs);
+            double addedHz = 1000 * hiddenEvents / (Math.Max(1, masks.UnmaskedAt(spikeMs)) * count * StepMs);
+            int first = (int)Math.Round((spikeMs - grid.StartMs) / StepMs) - count / 2;
+
+            // The first rate stands for all the time before, and is left alone.
             for (int index = Math.Max(1, first); index < Math.Min(grid.Count, first + count); index++)
             {
-                currentPa[index] += chargePaMs / (count * StepMs);
+                ratesHz[index] += addedHz;
             }
         }
 
-        return model with { CurrentPa = Waveform.Sampled(grid, currentPa) };
+        return With(Waveform.Sampled(grid, ratesHz));
     }
 
     /// <summary>The integral over a mask of tau d(dV)/dt + (1 + Q) dV, with dV the difference from the mean trial.</summary>

@@ -24,6 +24,9 @@ internal sealed record SharedInputStage : Stage<SharedInputResult>
     // An interval from no correlation to more than this excludes nothing that a cell is likely to show.
     private const double UselessReach = 0.7;
 
+    // One interval in forty lies just below zero by chance, but not wholly below this.
+    private const double ClearlyNegative = -0.1;
+
     // Spectra this far from the model, beyond chance, come from input that it does not describe.
     private const double MostMisfit = 0.2;
 
@@ -116,7 +119,7 @@ internal sealed record SharedInputStage : Stage<SharedInputResult>
         null => "it needs three trials or more at each of several currents, with long stretches free of masks.",
         { Misfit: not <= MostMisfit } =>
             $"the fluctuations are {Words.Percent(fit.Misfit)} off those of any two Poisson inputs to this membrane.",
-        { Correlation.High: < 0 } => "the two types are anticorrelated, which no shared events can make them. "
+        { Correlation.High: < ClearlyNegative } => "the two types are anticorrelated, which no shared events can make them. "
             + "Check the reversal potentials.",
         { Correlation: { Low: not > 0, High: not < UselessReach } } =>
             "the variance fits independent input as well as mostly shared input. Record more trials, at three currents or more "

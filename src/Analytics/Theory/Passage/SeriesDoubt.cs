@@ -4,7 +4,7 @@ namespace RecordingPipeline.Analytics.Theory.Passage;
 
 /// <summary>
 /// How far rougher densities stray from the fourth-order series at each time, and what is made of that. The limits were set on
-/// random models against simulation: below the first the probability was within 0.02, and above it within twice the doubt.
+/// random models against simulation: below the first the probability was within 0.02, and above it about twice the doubt.
 /// </summary>
 internal sealed class SeriesDoubt(int count)
 {
