@@ -26,9 +26,10 @@ internal sealed record EventAnalysis(
     private const double SmallUnseenMv = 0.3;
 
     /// <summary>Null unless the events can be told apart well enough to subtract them.</summary>
-    public EventBaseline? Baseline { get; private init; }
+    public EventBaseline? Baseline { get; init; }
 
-    private Detection? Detection { get; init; }
+    /// <summary>Null once they are reported.</summary>
+    public Detection? Detection { get; init; }
 
     public static EventAnalysis Of(
         Ensemble ensemble, IReadOnlyList<Stretch> stretches, SearchPrior prior, CancellationToken cancellation)
