@@ -19,6 +19,9 @@ internal sealed record EventAnalysis(
     private const int FewestClear = 3;
     private const int FewestFound = 5;
 
+    // A rate that is not known to within this factor is not a result.
+    private const double WidestFactor = 3;
+
     // With less of the charge in the events found, the baseline would rest on the events inferred.
     private const double LeastFoundCharge = 0.72;
 
@@ -80,7 +83,7 @@ internal sealed record EventAnalysis(
         var census = new EventCensus(detection, index, cancellation);
         return family with
         {
-            Totals = double.IsFinite(census.UnseenLogSd) ? EventTotals.Of(census, Math.Min(shapes.MembraneLogSd, 1)) : null,
+            Totals = census.RateLogSd * Tails.Normal95 < Math.Log(WidestFactor) ? EventTotals.Of(census, Math.Min(shapes.MembraneLogSd, 1)) : null,
             Mean = MeanEvent.Of(detection, index),
         };
     }

@@ -31,7 +31,7 @@ internal sealed class EventDetector
 
     // Where events are crowded and yet barely clear of the noise, most of that noise is other events. A few rounds at a low
     // threshold then take them out of it, which the usual one would do only slowly. Crowding is rate times width.
-    private const double Crowding = 0.04;
+    private const double Crowding = 0.1;
     private const double BarelyClear = 7;
     private const double EagerThreshold = 1.7;
     private const int MostEagerRounds = 4;
@@ -45,6 +45,14 @@ internal sealed class EventDetector
 
     // Misfits of crowded events pass for events of the other sign a few times in a thousand.
     private const double LeastMinorShare = 0.02;
+
+    // Noise this many times the usual, beyond three standard errors, would give false events by the dozen.
+    private const double Restless = 1.2;
+    private const int ScaleSamples = 1000;
+
+    // Events that score less were picked for their likeness to the shapes, and partly made by noise, which lengthens their decay.
+    private const double TeachingScore = 6;
+    private const int FewestTeaching = 30;
 
     private readonly SearchPrior prior;
     private readonly double binMs;
@@ -103,6 +111,20 @@ internal sealed class EventDetector
         ? fits
         : [.. Samples.Spread(fits.Count, (int)Math.Ceiling(share * fits.Count)).Select(index => fits[index])];
 
+    /// <summary>Leaves out the stretches whose noise is far above the usual, as near threshold, where channels open and close.</summary>
+    private static List<StretchFit> WithoutRestless(IReadOnlyList<StretchFit> fits, TemplateBank bank)
+    {
+        if (fits.Count == 1)
+        {
+            return [.. fits];
+        }
+
+        float[] matched = bank.MatchedFilter(0);
+        double[] scales = [.. fits.Select(fit => NoiseLearning.Scale([bank.Filter.OfTrace(fit.Noise())], matched, ScaleSamples))];
+        double usual = Robust.Median(scales);
+        return [.. fits.Where((fit, k) => scales[k] <= usual * (Restless + 3 / Math.Sqrt(fit.Stretch.WatchedMs / bank.Families[0].Kinetics.WidthMs)))];
+    }
+
     private bool NoiseIsEvents()
     {
         double[] sizes = [.. found!.Fits.SelectMany(fit => fit.Watched).Select(match => match.Size)];
@@ -114,7 +136,7 @@ internal sealed class EventDetector
         var bank = new TemplateBank(families, filter, binMs);
         var pursuit = new Pursuit(bank, misfit);
         found = new Detection(bank, misfit, sample.ConvertAll(fit => fit.WithEvents(bank, pursuit, cancellation)));
-        sample = Thin([.. found.Fits], SampleEvents / found.Fits.Sum(fit => fit.Matches.Count));
+        sample = Thin(WithoutRestless(found.Fits, bank), SampleEvents / found.Fits.Sum(fit => fit.Matches.Count));
     }
 
     /// <summary>An event near an end is partly taken for relaxation at first. A second search mends that, where ends matter.</summary>
@@ -130,7 +152,7 @@ internal sealed class EventDetector
             : stretch.WatchedMs < PieceMs ? Again(Again(StretchFit.Empty(stretch)))
             : Again(StretchFit.Empty(stretch));
 
-        return new Detection(bank, misfit, [.. stretches.Select(Search)]);
+        return new Detection(bank, misfit, WithoutRestless([.. stretches.Select(Search)], bank));
     }
 
     private StretchFit Relax(StretchFit fit) => fit.WithRelaxation(filter, families[0].Kinetics.MembraneMs, humHz);
@@ -142,7 +164,7 @@ internal sealed class EventDetector
         List<float[]> noise = sample.ConvertAll(fit => NoiseLearning.RestoredNoise(fit, found?.Bank));
         filter = WhiteningFilter.Fit(noise, binMs);
         float[] matched = new TemplateBank(families[..1], filter, binMs).MatchedFilter(0);
-        filter = filter.Scaled(1 / NoiseLearning.Scale(noise.ConvertAll(values => filter.OfTrace(values)), matched));
+        filter = filter.Scaled(1 / NoiseLearning.Scale(noise.ConvertAll(values => filter.OfTrace(values)), matched, 20 * ScaleSamples));
         if (found is not null)
         {
             double norm = NoiseLearning.Misfit(sample, sample.ConvertAll(fit => filter.OfTrace(fit.Noise())), found.Bank.Reach);
@@ -167,8 +189,9 @@ internal sealed class EventDetector
             PspFamily next = family;
             if (shapes && ClearCount(last, index) >= FewestClear)
             {
+                double least = last.Of(index).Count(match => match.Score > TeachingScore) < FewestTeaching ? FirstThreshold : TeachingScore;
                 var learning = new ShapeLearning(
-                    last.Fits, last.Bank, filter, match => last.Bank.FamilyOf(match) == index && match.Score > FirstThreshold);
+                    last.Fits, last.Bank, filter, match => last.Bank.FamilyOf(match) == index && match.Score > least);
                 next = learnt is [{ EventCount: > 0 } first]
                     ? learning.Fit(family, first.Kinetics.MembraneMs, first.MembraneLogSd)
                     : learning.Fit(family, prior.MembraneMs, prior.MembraneLogSd);

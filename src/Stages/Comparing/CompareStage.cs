@@ -80,16 +80,13 @@ internal sealed record CompareStage : Stage<CompareResult>
 
         if (input.Neuron.Synapses.FirstOrDefault(synapse => !HasSize(input, synapse.Name)) is { } unsized)
         {
-            string why = input.Parameters[ParameterKey.QuantalConductance(unsized.Name)].Note ?? "";
-            return log.Done(result.WithoutEventSize()) with
-            {
-                Comparison = new Comparison(Verdict.Undetermined, null, $"There is no rate to test. {why}", ""),
-            };
+            return log.Done(result.WithoutEventSize()) with { Comparison = NoRate(input, unsized.Name) };
         }
 
         WarnOfFigures(input, result, log);
         if (input.Find<EventsResult>() is { GaveModel: true } events)
         {
+            bool hasRate = input.Parameters.GetValueOrDefault(ParameterKey.MeanRate(events.Types[0].Name)) is not { Value: double.NaN };
             TestOutcome[] outcomes = EventOutcomes(events, input);
             double? steadiness = Array.Find(outcomes, outcome => outcome.Kind == TestKind.Steadiness)?.PValue;
             WarnOfChange(steadiness < StationarityLevel, "Its rate of events changes. The fitted values are averages over it.", log);
@@ -110,6 +107,9 @@ internal sealed record CompareStage : Stage<CompareResult>
         TestOutcome[] applicable = [.. tests.Outcomes.Where(outcome => trials?.Fit is null || outcome.Kind != TestKind.TrialGain)];
         return log.Done(result) with { Comparison = judgement.Of(applicable, steady: !changes) };
     }
+
+    private static Comparison NoRate(StageInput input, string synapse) =>
+        new(Verdict.Undetermined, null, $"There is no rate to test. {input.Parameters[ParameterKey.MeanRate(synapse)].Note}", "");
 
     private static bool HasSize(StageInput input, string synapse) =>
         !double.IsNaN(input.Parameters[ParameterKey.QuantalConductance(synapse)].Value);

@@ -68,7 +68,9 @@ internal sealed record InputStage : Stage<InputResult>
 
             string key = ParameterKey.MeanRate(synapse.Name);
             revision.Parameters[key] = input.Parameters.GetValueOrDefault(key)
-                ?? new Parameter(meanHz, "Hz", Origin.Fitted) { Low = lowHz, High = highHz };
+                ?? (recovery.Raw[j].Total.Mean > 0
+                    ? new Parameter(meanHz, "Hz", Origin.Fitted) { Low = lowHz, High = highHz }
+                    : Parameter.Unknown("Hz", "The conductance is negative on average, which no rate can produce."));
         }
 
         foreach (var (key, parameter) in BalanceParameters.Of(recovery, shifts))

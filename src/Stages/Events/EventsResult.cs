@@ -20,6 +20,9 @@ internal sealed record EventsResult(Ensemble Traces, EventAnalysis? Events, IRea
     /// <summary>Whether the events gave the model its synapse, so that the fluctuations need not.</summary>
     public bool GaveModel { get; init; }
 
+    /// <summary>Whether the cell fires for so much of the time that its mean and fluctuations are not the input's.</summary>
+    public bool IsFiring { get; init; }
+
     /// <summary>Whether only the quiet parts of the recording were searched, so that their rate is not the recording's.</summary>
     public bool AreFromQuietTimes { get; init; }
 }

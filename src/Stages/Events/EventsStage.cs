@@ -19,9 +19,6 @@ internal sealed record EventsStage : Stage<EventsResult>
     // A cell's time constant moves by about this much with its potential and over a recording, however well steps measured it.
     private const double TimeConstantDriftLogSd = 0.04;
 
-    // An afterpotential can bend upward like a slow event until about this long after a spike.
-    private const double AfterSpikeMs = 40;
-
     public override string Name => "events";
 
     public override IReadOnlyList<Dependency> Reads => [Dependency.IfRan<CleanResult>(), Dependency.IfRan<StatesResult>()];
@@ -39,12 +36,17 @@ internal sealed record EventsStage : Stage<EventsResult>
         CleanResult? cleaned = input.Find<CleanResult>();
         Ensemble traces = input.Kind == RecordingKind.Steps && cleaned is not null ? cleaned.Traces : input.Ensemble;
         Func<int, IEnumerable<SampleSpan>>? quiet = QuietSpans(input, traces);
-        List<Stretch> stretches = Stretch.Of(traces, quiet ?? (_ => [new(0, traces.Samples.Count)]), Afterpotentials(cleaned, traces));
+        ILookup<string, SampleSpan> firing = Firing.SpansOf(
+            (cleaned?.Spikes ?? []).Select(spike => (spike.TrialId, spike.OnsetMs, spike.TimeMs)), traces.Samples);
+        bool isFiring = Firing.Dominates(firing, traces);
+        bool hasHiddenEdges = input.Kind == RecordingKind.Steps && traces.Conditions is [{ CurrentPa.Length: 1 }];
+        List<Stretch> stretches = hasHiddenEdges ? [] : Stretch.Of(traces, quiet ?? (_ => [new(0, traces.Samples.Count)]), firing);
         if (stretches.Sum(stretch => stretch.WatchedMs) < LeastSearchedMs)
         {
-            log.Note("events_not_searched", $"Single events were not looked for: under {Words.Ms(LeastSearchedMs)} of the "
-                + "recording is quiet and free of spikes and edges.");
-            return log.Done(new EventsResult(traces, null, [])) with { Revision = EventModel.NotSearched(input) };
+            log.Note("events_not_searched", "Single events were not looked for: " + (hasHiddenEdges
+                ? "the current is not known, so its edges cannot be told from events."
+                : $"under {Words.Ms(LeastSearchedMs)} of the recording is quiet and free of spikes and edges."));
+            return log.Done(new EventsResult(traces, null, []) { IsFiring = isFiring }) with { Revision = EventModel.NotSearched(input) };
         }
 
         LogEstimate membraneMs = input.Parameters[ParameterKey.TimeConstant]
@@ -56,6 +58,7 @@ internal sealed record EventsStage : Stage<EventsResult>
         {
             GaveModel = model.GivesSynapse,
             AreFromQuietTimes = quiet is not null,
+            IsFiring = isFiring,
         };
         Ensemble? levelled = model.Baseline is { } baseline ? events.Levelled(traces, baseline, model.LevelMv) : null;
         return log.Done(result) with { Revision = model.Revision, Traces = levelled };
@@ -81,8 +84,4 @@ internal sealed record EventsStage : Stage<EventsResult>
         ];
         return trial => byTrial[trial];
     }
-
-    /// <summary>Spikes are left out even if the user chose not to mask them.</summary>
-    private static ILookup<string, SampleSpan> Afterpotentials(CleanResult? cleaned, Ensemble traces) => (cleaned?.Spikes ?? [])
-        .ToLookup(spike => spike.TrialId, spike => SampleSpan.Between(traces.Samples, spike.OnsetMs, spike.TimeMs + AfterSpikeMs));
 }

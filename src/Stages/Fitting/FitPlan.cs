@@ -1,5 +1,6 @@
 using RecordingPipeline.Analytics.Fitting.Identification;
 using RecordingPipeline.Analytics.Numerics;
+using RecordingPipeline.Analytics.Repeats;
 using RecordingPipeline.Stages.Events;
 using RecordingPipeline.Stages.Pipeline;
 using RecordingPipeline.Stages.Results;
@@ -41,8 +42,10 @@ internal static class FitPlan
     };
 
     /// <summary>With what single events gave, even if they were too crowded to stand alone.</summary>
-    public static SizePrior Prior(StageInput input, EventsResult? events) =>
-        events?.Types.FirstOrDefault(type => type.Name == input.Neuron.Synapses[0].Name) is { Family.Totals: not null } type
-            ? RestPrior(input) with { Cv = TypicalCv, AreaMs = type.AreaMs }
-            : RestPrior(input) with { Cv = TypicalCv };
+    public static SizePrior Prior(StageInput input, EventsResult? events, GainFit? gains) => RestPrior(input) with
+    {
+        Cv = TypicalCv,
+        AreaMs = events?.Types.FirstOrDefault(type => type.Name == input.Neuron.Synapses[0].Name)?.AreaMs,
+        VarianceFollowsMean = gains?.EventArea is { } area ? area.AreaNsMs > 2 * area.StandardErrorNsMs : null,
+    };
 }

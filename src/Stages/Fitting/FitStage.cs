@@ -64,8 +64,8 @@ internal sealed record FitStage : Stage<FitResult>
         if (events is { GaveModel: true })
         {
             var noise = IdentifiedFit.Run(DataUpTo(MaxFrequencyHz), input.Neuron, [], new SizePrior(), cancellation).Fit;
-            var (joined, test) = SlowVariance.Join(input, gains?.EventArea ?? AreaInUpStates(input));
-            string method = joined is null ? "" : "The size of the events at quiet times was averaged, by precision, with the "
+            var (joined, test) = SlowVariance.Join(input, events, gains?.EventArea ?? AreaInUpStates(input), log);
+            string method = joined?.Neuron is null ? "" : "The size of the events at quiet times was averaged, by precision, with the "
                 + "size that the variance of the dense input gives by Campbell's theorem.";
             return log.Done(Describe(noise, method, converged: true, log) with { SlowVariance = test }) with { Revision = joined };
         }
@@ -86,19 +86,23 @@ internal sealed record FitStage : Stage<FitResult>
     private IdentifiedFit FitByDefault(
         StageInput input, EventsResult? events, Func<double, FluctuationData?> dataUpTo, CancellationToken cancellation)
     {
-        // Under a changing current, every error of the membrane would pass for input.
-        if (input.Kind == RecordingKind.Steps && input.Request.Stages is null && input.Neuron.Synapses is [{ RateHz: null }])
+        // Under a changing current every error of the membrane would pass for input, and so would a firing cell's own channels.
+        Refusal? obstacle = events is null ? null
+            : input.Kind == RecordingKind.Steps ? Refusal.NoSingleEvents
+            : events.IsFiring ? Refusal.Firing
+            : null;
+        if (obstacle is { } why && input.Neuron.Synapses is [{ RateHz: null }])
         {
             return IdentifiedFit.Run(dataUpTo(MaxFrequencyHz), input.Neuron, [], new SizePrior(), cancellation) with
             {
                 Refusals = FitPlan.Free(input).Where(parameter => parameter != FreeParameter.TimeConstant)
-                    .ToDictionary(parameter => new Target(parameter), _ => Refusal.NoSingleEvents),
+                    .ToDictionary(parameter => new Target(parameter), _ => why),
             };
         }
 
         bool mayChooseShape = input.Request.Model.Synapses is [{ Kernel: { IsShapeAssumed: true, DecayMs: null } }];
         bool hasDendrites = input.Find<MembraneResult>()?.Measured?.Fit.Impedance.Terms.Count(term => term.ResistanceMOhm > 0) > 1;
-        return new DefaultFit(dataUpTo, MaxFrequencyHz, FitPlan.Free(input), FitPlan.Prior(input, events), cancellation)
+        return new DefaultFit(dataUpTo, MaxFrequencyHz, FitPlan.Free(input), FitPlan.Prior(input, events, input.Find<TrialsResult>()?.Fit), cancellation)
             .Run(input.Neuron, mayChooseShape, hasDendrites);
     }
 

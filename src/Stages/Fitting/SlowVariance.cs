@@ -2,6 +2,7 @@ using RecordingPipeline.Analytics.Comparing;
 using RecordingPipeline.Analytics.Model;
 using RecordingPipeline.Analytics.Numerics;
 using RecordingPipeline.Analytics.Repeats;
+using RecordingPipeline.Stages.Events;
 using RecordingPipeline.Stages.Pipeline;
 using RecordingPipeline.Stages.Results;
 
@@ -16,9 +17,29 @@ internal static class SlowVariance
     // Two sizes this many standard errors apart are not of one population of independent events, and are not averaged.
     private const double Conflict = 2.5;
 
-    public static (ModelRevision? Revision, TestOutcome? Test) Join(StageInput input, SlowEventArea? slow)
+    // Events of any plausible kind give more than this share of the variance that those at quiet times predict.
+    private const double LeastVarianceShare = 0.25;
+
+    public static (ModelRevision? Revision, TestOutcome? Test) Join(
+        StageInput input, EventsResult events, SlowEventArea? slow, StageLog log)
     {
-        if (slow is not { AreaNsMs: > 0 } || input.Neuron.Synapses is not [var synapse])
+        Synapse synapse = input.Neuron.Synapses[0];
+        double predicted = SlowEventArea.Of(synapse);
+        bool isTooSmooth = slow?.AreaNsMs + Conflict * slow?.StandardErrorNsMs < LeastVarianceShare * predicted;
+        if (events.AreFromQuietTimes && (events.IsFiring || isTooSmooth))
+        {
+            string why = events.IsFiring
+                ? "The cell fires for much of the time, so its depolarisation is not that of its input."
+                : "The depolarisation is far too smooth to be made of such events. It may come of a current or of light.";
+            log.Warn("not_synaptic", $"{why} Only the events at quiet times are counted.");
+            return (new ModelRevision
+            {
+                Parameters = { [ParameterKey.MeanRate(synapse.Name)] = Parameter.Unknown("Hz", why) },
+                Uncertainties = { [synapse.Name] = new InputUncertainty(double.PositiveInfinity) },
+            }, null);
+        }
+
+        if (slow is not { AreaNsMs: > 0 })
         {
             return (null, null);
         }
@@ -27,12 +48,6 @@ internal static class SlowVariance
         double cvLogSd = input.Parameters[ParameterKey.AmplitudeCv(synapse.Name)].Estimate(assumedFactor: 1).LogSd;
         double momentLogSd = 2 * (1 - 1 / synapse.Sizes.Moment(2)) * cvLogSd;
         InputUncertainty doubt = input.Model.UncertaintyOf(synapse.Name);
-        double predicted = SlowEventArea.Of(synapse);
-        if (!double.IsFinite(doubt.EventArea))
-        {
-            return (null, null);
-        }
-
         var quiet = new LogEstimate(1, doubt.EventArea / Tails.Normal95);
         LogEstimate dense = new LogEstimate(slow.AreaNsMs / predicted, slow.StandardErrorNsMs / slow.AreaNsMs)
             .Widened(MethodLogSd).Widened(double.IsFinite(momentLogSd) ? momentLogSd : 0);

@@ -7,9 +7,6 @@ namespace RecordingPipeline.Analytics.Events.Search;
 /// <summary>Learns the noise, the error of the shapes and the threshold from what a search has left.</summary>
 internal static class NoiseLearning
 {
-    // Enough values for a median within 1%.
-    private const int ScaleSamples = 20_000;
-
     // A simulated trace without noise is flat between its events.
     private const double LeastScale = 0.3;
 
@@ -50,9 +47,9 @@ internal static class NoiseLearning
     }
 
     /// <summary>The standard deviation of a matched filter's output, from its quartiles, which the events left in it hardly move.</summary>
-    public static double Scale(IReadOnlyList<float[]> whitened, float[] matchedFilter)
+    public static double Scale(IReadOnlyList<float[]> whitened, float[] matchedFilter, int samples)
     {
-        int stride = (int)Math.Max(whitened.Sum(values => (long)values.Length) / ScaleSamples, 1);
+        int stride = (int)Math.Max(whitened.Sum(values => (long)values.Length) / samples, 1);
         double[] outputs =
         [
             .. whitened.SelectMany(values => Enumerable.Range(0, values.Length / stride)

@@ -90,7 +90,8 @@ internal sealed record IdentifiedFit(
             }
 
             double meanSdMv = double.Hypot(prior.RestSdMv, first.MeanQErrors[0] * first.ForceMv);
-            bool hasMean = depolarisationMv > SureErrors * meanSdMv || (!data.Traces.AreBlocks && data.VarianceInflation > SureModulation);
+            bool hasMean = prior.VarianceFollowsMean
+                ?? (depolarisationMv > SureErrors * meanSdMv || (!data.Traces.AreBlocks && data.VarianceInflation > SureModulation));
             bool showsEvents = prior.AreaMs is not null || fit.Skew is { ShowsEvents: true } || (hasMean && fit.Skew is not { RulesOutEvents: true });
             return !showsEvents ? Refused(Refusal.NoSignOfEvents)
                 : size.AreaMs.High > WidestFactor * size.AreaMs.Value ? Refused(Refusal.NotIdentifiable)

@@ -9,6 +9,7 @@ internal enum Refusal
     NeedsOneSynapse,
     NoSignOfEvents,
     NoSingleEvents,
+    Firing,
     NotIdentifiable,
     AtBound,
     NotConverged,

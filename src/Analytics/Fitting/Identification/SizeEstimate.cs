@@ -19,6 +19,9 @@ internal sealed record SizePrior
     /// <summary>One event's area over the leak, in ms, as single events gave it.</summary>
     public LogEstimate? AreaMs { get; init; }
 
+    /// <summary>Whether the trials vary more where their mean is higher, as they do under events. Null if not known.</summary>
+    public bool? VarianceFollowsMean { get; init; }
+
     /// <summary>The error that one compartment makes in the size, for a cell that has dendrites.</summary>
     public double ModelLogSd { get; init; }
 }
