@@ -8,8 +8,8 @@ internal sealed class Background
     /// <summary>With fewer trials, taking their mean away would mix each one's events into the others too strongly.</summary>
     private const int FewestForMean = 4;
 
-    /// <summary>Enough to know the noise's SD within 2%, and to see the rare spontaneous events in it.</summary>
-    private const int WantedShams = 1500;
+    /// <summary>One for every 10 ms of an ordinary recording, so that few of its spontaneous events go unseen.</summary>
+    private const int WantedShams = 4000;
 
     /// <summary>Nearer to a real stimulus, a sham would measure what the fit has already taken away.</summary>
     private const double ClearanceMs = 8;
@@ -75,7 +75,7 @@ internal sealed class Background
             }
         }
 
-        return [.. shams.Count >= WantedShams / 10 ? shams : shams.Concat(crowded)];
+        return [.. shams.Count >= WantedShams / 25 ? shams : shams.Concat(crowded)];
     }
 
     private static bool IsClear(BinnedTrial trial, double timeMs) =>

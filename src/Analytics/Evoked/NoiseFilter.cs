@@ -9,8 +9,8 @@ namespace RecordingPipeline.Analytics.Evoked;
 /// </summary>
 internal sealed class NoiseFilter
 {
-    /// <summary>Longer than the rise of a response, whose baseline the filter in effect extrapolates.</summary>
-    private const double MemoryMs = 10;
+    /// <summary>A whole period of the mains, so that the filter can cancel hum.</summary>
+    private const double MemoryMs = 20;
 
     /// <summary>Less than any rig's noise. It keeps the filter finite for a simulation without any.</summary>
     private const double LeastNoiseMv = 0.003;

@@ -22,27 +22,34 @@ internal sealed class Connection
 
     private const double BaselineMs = 10;
 
+    /// <summary>How often a recording may lose a train that failed throughout by chance.</summary>
+    private const double UnansweredChance = 0.001;
+
     public Connection(StimulatedTrials trials, Responses responses)
     {
         (Trials, Responses) = (trials, responses);
-        (int Trial, Response[] Responses)[] repeats = [.. Repeats(responses.ByTrial)];
+        (int Trial, Response[] Responses)[] all = [.. Repeats(responses.ByTrial)];
+        var byAnswer = all.ToLookup(repeat => IsUnanswered(repeat.Responses, [.. all.Select(other => other.Responses)]));
+        (int Trial, Response[] Responses)[] repeats = [.. byAnswer[false]];
+        UnansweredTrials = [.. byAnswer[true].Select(repeat => repeat.Trial)];
         TrialOfTrain = [.. repeats.Select(repeat => repeat.Trial)];
         Trains = [.. repeats.Select(repeat => new Train(
             [.. repeat.Responses.Select(response => response.StimulusMs)],
             [.. repeat.Responses.Select(response => responses.Sign * response.AmplitudeMv)]))];
         Noise = AmplitudeNoise.Of([.. responses.ShamMv.Select(mv => responses.Sign * mv)]);
+        Failures = FailureCount.For([.. Trains.SelectMany(train => train.AmplitudesMv)], responses.NoiseMv);
         Protocol[] protocols = Protocol.Of(Trains);
         Protocols = [.. protocols.Select(protocol => new ProtocolSummary(
             protocol,
             [.. protocol.StimuliMs.Select((timeMs, k) => new StimulusSummary(
                 timeMs,
-                AmplitudeSummary.Of(protocol.AmplitudesMv(Trains, k), Noise.VarianceMv2, responses.FailureThresholdMv),
+                AmplitudeSummary.Of(protocol.AmplitudesMv(Trains, k), Noise.VarianceMv2, Failures),
                 MeanOf(protocol.Members.Select(member => repeats[member].Responses[k].LatencyMs))))],
             Plasticity.Of(Trains, protocol)))];
         First = new StimulusSummary(
             protocols[0].StimuliMs[0],
-            AmplitudeSummary.Of([.. Trains.Select(train => train.AmplitudesMv[0]).Where(double.IsFinite)], Noise.VarianceMv2,
-                responses.FailureThresholdMv),
+            AmplitudeSummary.Of(
+                [.. Trains.Select(train => train.AmplitudesMv[0]).Where(double.IsFinite)], Noise.VarianceMv2, Failures),
             MeanOf(repeats.Select(repeat => repeat.Responses[0].LatencyMs)));
         RunDown = Plasticity.RunDown(Trains, protocols);
         BaselineMv = Robust.Median(Trains.Select((_, train) => BaselineOf(train)));
@@ -59,7 +66,12 @@ internal sealed class Connection
 
     public int[] TrialOfTrain { get; }
 
+    /// <summary>The trial of each train that is left out, since its stimuli seem not to have reached the synapse.</summary>
+    public int[] UnansweredTrials { get; }
+
     public AmplitudeNoise Noise { get; }
+
+    public FailureCount Failures { get; }
 
     /// <summary>The commonest first.</summary>
     public ProtocolSummary[] Protocols { get; }
@@ -70,8 +82,12 @@ internal sealed class Connection
     /// <summary>The share of the response lost from the first train to the last. Negative if it grows.</summary>
     public Bounded RunDown { get; }
 
-    /// <summary>A change of less than a fifth is usual in an experiment, and adds little to the variance of release.</summary>
-    public bool Drifts => IsConnected && !RunDown.Covers(0) && Math.Abs(RunDown.Value) > 0.2;
+    /// <summary>
+    /// Whether the trend is beyond chance at 1%, where an interval is 1.35 times as wide as at 5%, and is more than a fifth. Less
+    /// is usual in an experiment, and adds little to the variance of release.
+    /// </summary>
+    public bool Drifts => IsConnected && Math.Abs(RunDown.Value) > 0.2
+        && !RunDown.Map(share => RunDown.Value + 1.35 * (share - RunDown.Value)).Covers(0);
 
     /// <summary>Vm before the trains.</summary>
     public double BaselineMv { get; }
@@ -82,6 +98,17 @@ internal sealed class Connection
         double baselineMv = BaselineOf(train);
         return [.. Enumerable.Range(0, times.Count)
             .Select(index => LevelOf(train, times[index] - times.StepMs / 2, times.StepMs) - baselineMv)];
+    }
+
+    /// <summary>Whether every stimulus failed, where the other trains fail too seldom for that to be chance.</summary>
+    private bool IsUnanswered(Response[] train, Response[][] all)
+    {
+        bool Answers(Response response) => Responses.Sign * response.AmplitudeMv >= Responses.FailureThresholdMv;
+        double Chance(int stimulus) =>
+            all.Where(other => other.Length > stimulus).Average(other => Answers(other[stimulus]) ? 0.0 : 1);
+        return !train.Any(Answers) && all.Length * Enumerable.Range(0, train.Length)
+            .Where(stimulus => double.IsFinite(train[stimulus].AmplitudeMv))
+            .Aggregate(1.0, (chance, stimulus) => chance * Chance(stimulus)) < UnansweredChance;
     }
 
     private double BaselineOf(int train) => LevelOf(train, -BaselineMs - 1, BaselineMs);

@@ -8,10 +8,10 @@ namespace RecordingPipeline.Analytics.Release;
 /// <param name="MeanMv">Failures included.</param>
 /// <param name="VarianceMv2">Noise included. The interval rests on the measured fourth moment.</param>
 /// <param name="Cv">With the noise's variance taken off.</param>
-/// <param name="FailureShare">Of amplitudes below the threshold.</param>
+/// <param name="FailureShare">Of stimuli that released nothing.</param>
 internal sealed record AmplitudeSummary(int Count, Bounded MeanMv, Bounded VarianceMv2, double Cv, double FailureShare)
 {
-    public static AmplitudeSummary Of(double[] amplitudesMv, double noiseVarianceMv2, double failureThresholdMv)
+    public static AmplitudeSummary Of(double[] amplitudesMv, double noiseVarianceMv2, FailureCount failures)
     {
         int count = amplitudesMv.Length;
         double mean = amplitudesMv.Mean(), variance = amplitudesMv.Variance();
@@ -21,7 +21,7 @@ internal sealed record AmplitudeSummary(int Count, Bounded MeanMv, Bounded Varia
         return new AmplitudeSummary(
             count, new Bounded(mean, mean - reach, mean + reach), new Bounded(variance, variance / factor, variance * factor),
             mean > reach ? Math.Sqrt(Math.Max(variance - noiseVarianceMv2, 0)) / mean : double.NaN,
-            amplitudesMv.Select(mv => mv < failureThresholdMv ? 1.0 : 0).Mean());
+            failures.ShareOf(amplitudesMv));
     }
 }
 
@@ -90,7 +90,7 @@ internal sealed record Plasticity(Bounded? PairedPulse, Bounded? SteadyState, Bo
         pairs = Array.FindAll(pairs, pair => double.IsFinite(pair.Top + pair.Bottom));
         double[] top = [.. pairs.Select(pair => pair.Top)], bottom = [.. pairs.Select(pair => pair.Bottom)];
         int count = pairs.Length;
-        return count < 2 ? Bounded.Unknown : Fieller(
+        return count < 2 ? Bounded.Unknown with { Value = bottom.Mean() > 0 ? top.Mean() / bottom.Mean() : double.NaN } : Fieller(
             top.Mean(), bottom.Mean(), top.Variance() / count, bottom.Variance() / count, top.Covariance(bottom) / count,
             count - 1);
     }

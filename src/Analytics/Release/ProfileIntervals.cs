@@ -31,12 +31,19 @@ internal sealed class ProfileIntervals(ReleaseSearch search, List<SiteFit> fits)
     /// <summary>A parameter that still moves this much, in its logarithm, from 80 sites to 100 would go on moving.</summary>
     private const double StillMoving = 0.1;
 
+    /// <summary>
+    /// Bartlett's correction: the sites being a whole number, the deviance at the true value of another parameter averages this
+    /// much above the least in simulations, not 1.
+    /// </summary>
+    private const double Inflation = 1.1;
+
     private const int MostSteps = 6;
 
     private readonly SiteFit best = fits.MinBy(fit => fit.Deviance)!;
 
     /// <summary>Student's t stands for the normal quantile, since a few dozen trains are short of the chi-square limit.</summary>
-    private double Limit { get; } = fits.Min(fit => fit.Deviance) + Math.Pow(Tails.Student95(search.DegreesOfFreedom), 2);
+    private double Limit { get; } =
+        fits.Min(fit => fit.Deviance) + Inflation * Math.Pow(Tails.Student95(search.DegreesOfFreedom), 2);
 
     private bool SitesAreOpen => fits[^1].Sites == TrainLikelihood.MostSites && fits[^1].Deviance < Limit;
 

@@ -48,7 +48,8 @@ internal sealed record QuantalAnalysis(
         StimulusPrediction[] stimuli = [.. connection.Protocols.SelectMany((summary, index) =>
             fit.MeansMv(summary.Protocol.StimuliMs).Select((meanMv, k) =>
             {
-                var corrected = AmplitudeSummary.Of(summary.Protocol.AmplitudesMv(trains, k), connection.Noise.VarianceMv2, 0);
+                var corrected = AmplitudeSummary.Of(
+                    summary.Protocol.AmplitudesMv(trains, k), connection.Noise.VarianceMv2, connection.Failures);
                 double uncorrected = summary.Stimuli[k].Amplitude.MeanMv.Value / corrected.MeanMv.Value;
                 return new StimulusPrediction(
                     index, k, summary.Stimuli[k], meanMv * (corrected.MeanMv.Low > 0 ? uncorrected : 1), corrected);

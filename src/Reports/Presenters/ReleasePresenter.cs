@@ -31,22 +31,24 @@ internal sealed class ReleasePresenter : Presenter<ReleaseResult>
             Methods = Methods(release),
         };
 
-    private static string Headline(QuantalAnalysis release, bool isRejected)
+    private static string? Headline(QuantalAnalysis release, bool isRejected)
     {
         ReleaseFit fit = release.Fit;
         string sites = (fit.Sites.IsClosed ? "" : "at least ")
             + Words.Count((int)(fit.Sites.IsClosed ? fit.Sites.Value : fit.Sites.Low), "site");
         string?[] parts =
         [
-            sites,
+            fit.PoissonDoesBetter ? null : sites,
             fit.Probability.IsClosed ? $"a release probability of {Numbers.Rounded(fit.Probability.Value, 2)}" : null,
-            release.QuantalAmplitudeMv.IsClosed
+            release.QuantalAmplitudeMv.IsClosed && !fit.PoissonDoesBetter
                 ? $"a quantum of {ResponseWording.Mv(release.QuantalAmplitudeMv.Value, 2)}" : null,
             fit.RecoveryMs is { IsClosed: true } recovery ? $"recovery in {Numbers.Time(recovery.Value, 2)}" : null,
             fit.FacilitationMs is { IsClosed: true } lasting ? $"facilitation lasting {Numbers.Time(lasting.Value, 2)}" : null,
         ];
         string doubt = isRejected ? ", which the data do not wholly follow," : "";
-        return $"The release model{doubt} gives {Words.List(parts.OfType<string>())}.";
+        return parts.Any(part => part is not null)
+            ? $"The release model{doubt} gives {Words.List(parts.OfType<string>())}."
+            : null;
     }
 
     private static string Methods(QuantalAnalysis release) => Phrases.Paragraph(

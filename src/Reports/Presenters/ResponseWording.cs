@@ -28,7 +28,7 @@ internal static class ResponseWording
         string cv = double.IsFinite(first.Cv) ? $"CV {Numbers.Rounded(first.Cv, 2)}, " : "";
         string amplitude = $"The {(timesMs.Length > 1 ? "first " : "")}{NameOf(connection)} averages "
             + $"{Mv(connection.Responses.Sign * first.MeanMv.Value)} ({cv}{Percent(first.FailureShare)} failures)";
-        string paired = ratios.PairedPulse is { IsClosed: true } ratio
+        string paired = ratios.PairedPulse is { Value: not double.NaN } ratio
             ? $", with a paired-pulse ratio of {Numbers.Rounded(ratio.Value, 2)} at {Interval(timesMs, 1)}."
             : ".";
         return Phrases.Paragraph([amplitude + paired, Train(ratios, timesMs)]);
@@ -46,7 +46,9 @@ internal static class ResponseWording
         connection.IsConnected
             ? "Each trial was fitted with copies of one response shape by generalised least squares under autoregressive noise, "
                 + "which frees every amplitude from the baseline and earlier responses. Latency was taken at 5% of the peak. "
-                + $"Amplitudes below {Mv(connection.Responses.FailureThresholdMv, 2)} (2.5 SD of the noise) counted as failures, "
+                + (connection.Failures.ThresholdMv is { } thresholdMv
+                    ? $"Amplitudes below {Mv(thresholdMv, 2)} (2.5 SD of the noise) counted as failures, "
+                    : "Failures were counted as twice the amplitudes of the wrong sign, ")
                 + "CVs were corrected for noise, and ratios are those of mean amplitudes."
             : null,
     ]);

@@ -39,8 +39,9 @@ internal static class ResponseParameters
             [Cv] = IfConnected(Measured(first.Cv, "")),
             [FailureRate] = IfConnected(Measured(first.FailureShare, "") with
             {
-                Note = $"The share of first responses below {Words.Mv(connection.Responses.FailureThresholdMv)}, which noise "
-                    + "could give.",
+                Note = connection.Failures.ThresholdMv is { } thresholdMv
+                    ? $"The share of first responses below {Words.Mv(thresholdMv)}, which noise could give."
+                    : "Twice the share of first responses of the wrong sign, since small ones do not stand out from the noise.",
             }),
             [Latency] = IfConnected(result.TimesAreOnsets
                 ? Unknown("ms", "The times of the stimuli are not known.")
@@ -60,7 +61,11 @@ internal static class ResponseParameters
 
         parameters[RunDown] = IfConnected(Measured(connection.RunDown, ""));
         parameters[Noise] = Measured(connection.Responses.NoiseMv, "mV");
-        parameters[DetectionLimit] = Measured(connection.Responses.Connection.DetectionLimitMv, "mV");
+        if (!connection.IsConnected)
+        {
+            parameters[DetectionLimit] = Measured(connection.Responses.Connection.DetectionLimitMv, "mV");
+        }
+
         return parameters;
     }
 

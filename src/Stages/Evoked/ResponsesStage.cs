@@ -93,6 +93,16 @@ internal sealed record ResponsesStage : Stage<ResponsesResult>
                 + "largest, the means are too small.");
         }
 
+        if (connection.UnansweredTrials.Length > 0)
+        {
+            HashSet<float[]> unanswered = [.. connection.UnansweredTrials.Select(trial => connection.Trials.VoltageMv[trial])];
+            var ids = traces.Trials.Where(trial => unanswered.Contains(trial.VoltageMv)).Select(trial => trial.Id);
+            log.Warn(
+                "unanswered_trains",
+                $"A whole train failed in {Words.Sweeps(ids)}, far beyond chance, as if the presynaptic cell had not fired. "
+                + "It is in the table of responses, but in no summary.");
+        }
+
         if (connection.Drifts)
         {
             log.Warn(

@@ -1,6 +1,7 @@
 using MathNet.Numerics.LinearAlgebra;
 using MathNet.Numerics.Statistics;
 using RecordingPipeline.Analytics.Evoked;
+using RecordingPipeline.Analytics.Release;
 
 namespace RecordingPipeline.Analytics.Tests.Evoked;
 
@@ -81,6 +82,21 @@ public sealed class ResponseMeterTests
 
         Assert.Equal([3 * 4 + 1], Enumerable.Range(0, errors.Length).Where(i => double.IsNaN(errors[i])));
         Assert.InRange(errors.Where(double.IsFinite).RootMeanSquare(), 0, 0.06);
+    }
+
+    [Fact]
+    public void A_train_that_fails_throughout_is_left_out_of_the_summary()
+    {
+        var (trials, _, _) = (new DrawnTrains(1) { StimuliMs = [100, 150, 200, 250, 300, 350] }).Draw();
+        float[] silent = (new DrawnTrains(0) { Trials = 1 }).Draw().Trials.VoltageMv[0];
+        StimulatedTrials withSilent =
+            trials with { VoltageMv = [.. trials.VoltageMv.Select((trace, i) => i == 5 ? silent : trace)] };
+
+        var connection = new Connection(withSilent, Measure(withSilent));
+
+        Assert.Equal([5], connection.UnansweredTrials);
+        Assert.Equal(15, connection.First.Amplitude.Count);
+        Assert.Empty(new Connection(trials, Measure(trials)).UnansweredTrials);
     }
 
     [Fact]

@@ -52,10 +52,10 @@ public sealed class ReleaseFitTests
 
         ReleaseFit fit = Fit(trains);
 
-        // Wilson's interval for 120 of 200.
+        // Wilson's interval for 120 of 200, at the score of 2.07 that the small-sample corrections give.
         Assert.Equal(new Bounded(1, 1, 1), fit.Sites);
-        Assert.Equal(0.531, fit.Probability.Low, 0.004);
-        Assert.Equal(0.665, fit.Probability.High, 0.004);
+        Assert.Equal(0.527, fit.Probability.Low, 0.004);
+        Assert.Equal(0.669, fit.Probability.High, 0.004);
     }
 
     [Fact]
@@ -102,6 +102,20 @@ public sealed class ReleaseFitTests
         Assert.InRange(
             runs.Count(trains => Plasticity.Of(trains, Protocol.Of(trains)[0]).PairedPulse!.Value.Covers(ratio)), 925, 975);
         Assert.InRange(runs.Count(trains => Plasticity.RunDown(trains, Protocol.Of(trains)).Covers(0)), 925, 975);
+    }
+
+    [Theory]
+    [InlineData(0.05, true)]
+    [InlineData(0.2, false)]
+    public void Failures_are_counted_rightly_also_where_small_responses_hide_in_the_noise(double noiseMv, bool byThreshold)
+    {
+        var random = new RandomStream(1, 0, Draws.Noise);
+        double[] amplitudesMv = [.. Enumerable.Range(0, 4000).Select(i => i % 4 * 0.5 + noiseMv * random.NextNormal())];
+
+        var failures = FailureCount.For(amplitudesMv, noiseMv);
+
+        Assert.Equal(byThreshold, failures.ThresholdMv is not null);
+        Assert.Equal(0.25, failures.ShareOf(amplitudesMv), 0.02);
     }
 
     private static Train[] Draw(ReleaseModel model, double[] stimuliMs, int count, double cv, int seed = 1)
