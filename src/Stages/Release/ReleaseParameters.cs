@@ -32,15 +32,18 @@ internal static class ReleaseParameters
         const string Intervals = "The intervals of this protocol do not fix it.";
         string inseparable = fit is { Probability.IsClosed: true } ? ManySmall : ManyRare;
         Parameter quantum = Fitted(analysis?.QuantalAmplitudeMv, "mV", ManySmall);
+        Parameter IfBinomial(Parameter parameter) => fit is { PoissonDoesBetter: true }
+            ? Parameter.Unknown(parameter.Unit, "The amplitudes vary more than any number of sites would let them.")
+            : parameter;
         return new()
         {
-            [Sites] = Fitted(fit?.Sites, "", inseparable) with { IsCount = true },
+            [Sites] = IfBinomial(Fitted(fit?.Sites, "", inseparable)) with { IsCount = true },
             [Probability] = Fitted(fit?.Probability, "", ManyRare),
-            [QuantalAmplitude] = analysis is { IsDetrended: true, QuantalAmplitudeMv.IsClosed: true }
+            [QuantalAmplitude] = IfBinomial(analysis is { IsDetrended: true, QuantalAmplitudeMv.IsClosed: true }
                 ? quantum with { Note = "Halfway through the recording. The trend over trials is put down to the quantum." }
-                : quantum,
-            [QuantalCv] = Fitted(
-                fit?.QuantalCv, "", "The data cannot tell it from the size of the quantum. The other intervals allow up to 0.9."),
+                : quantum),
+            [QuantalCv] = IfBinomial(Fitted(
+                fit?.QuantalCv, "", "The data cannot tell it from the size of the quantum. Other intervals allow up to 0.9.")),
             [Recovery] = Fitted(fit?.RecoveryMs, "ms", Intervals, Single),
             [Facilitation] = Fitted(
                 fit?.FacilitationMs, "ms", Intervals,

@@ -33,21 +33,23 @@ internal static class ReleaseVerdict
             ? "The variances, skewness and correlations of the amplitudes are as it predicts."
             : $"It fails most in that {Describe(worst, analysis)}.";
         return new Comparison(
-            agrees ? Verdict.Consistent : Verdict.Inconsistent, pValue, $"{cumulants} {Means(analysis)} {Poisson(analysis.Fit)}",
-            Method)
+            agrees ? Verdict.Consistent : Verdict.Inconsistent, pValue,
+            $"{cumulants} {Means(analysis, significance)} {Poisson(analysis.Fit)}", Method)
         {
             Model = ModelName,
             Tests = [.. analysis.Tests.Select(test => Test(test, analysis))],
         };
     }
 
-    private static string Means(QuantalAnalysis analysis)
+    private static string Means(QuantalAnalysis analysis, double significance)
     {
         string[] off = [.. analysis.Stimuli.Where(stimulus => !stimulus.MeanAgrees).Select(stimulus =>
             $"{Time(stimulus)} ({Words.Mv(stimulus.PredictedMeanMv)} for {Words.Mv(stimulus.Measured.Amplitude.MeanMv.Value)})")];
+        bool mayBeChance = analysis.Tests.Single(test => test.Statistic == ReleaseStatistic.Mean).PValue > significance;
         return off.Length == 0
             ? "Its mean amplitudes lie within the 95% intervals of the measured ones."
-            : $"Its mean amplitude lies outside the 95% interval of the measured one at {Words.List(off)}.";
+            : $"Its mean amplitude lies outside the 95% interval of the measured one at {Words.List(off)}"
+                + (off.Length == 1 && mayBeChance ? ", as one in twenty does by chance." : ".");
     }
 
     private static string Poisson(ReleaseFit fit) =>
