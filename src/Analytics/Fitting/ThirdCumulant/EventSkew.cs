@@ -87,7 +87,9 @@ internal sealed record EventSkew(double Ratio, double RatioError, double Degrees
     /// <summary>How many spans count, given that the error of a third moment grows with the cube of the variance.</summary>
     private static double ActiveSpans(PulseMoments.Sums[] spans)
     {
-        double[] shares = [.. spans.Where(span => span.Squares > 0).Select(s => s.Weight * Math.Pow(s.Squares / s.Weight, 3))];
+        // A span that is masked in every trial has no weight.
+        double[] shares =
+            [.. spans.Where(s => s.Squares > 0 && s.Weight > 0).Select(s => s.Weight * Math.Pow(s.Squares / s.Weight, 3))];
         return Math.Max(Math.Pow(shares.Sum(), 2) / shares.Sum(share => share * share), 2);
     }
 
