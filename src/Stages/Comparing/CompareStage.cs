@@ -61,7 +61,7 @@ internal sealed record CompareStage : Stage<CompareResult>
         var fit = input.Find<NoiseResult>()?.Fit;
         TrialsResult? trials = input.Find<TrialsResult>();
         var prediction = new ModelPrediction(
-            trials?.Fit?.Equalise(input.Ensemble) ?? input.Ensemble, input.Stride, input.Neuron,
+            trials?.Fit?.Equalise(input.Ensemble) ?? input.Ensemble, input.Stride, input.Model.ForPrediction,
             input.Find<InputResult>()?.Recovery, measured[0].ByOrder[0][0], cancellation);
         var tests = ModelTests.Run(prediction, fit, cancellation);
         var judgement = new Judgement(input, fit, prediction, Significance);
@@ -92,7 +92,7 @@ internal sealed record CompareStage : Stage<CompareResult>
             WarnOfChange(steadiness < StationarityLevel, "Its rate of events changes. The fitted values are averages over it.", log);
             return log.Done(result with { Stationary = stationary is null ? null : stationary with { StationarityPValue = steadiness } })
                 with
-            { Comparison = judgement.OfEvents(outcomes, events.Types.Sum(type => type.Family.Found)) };
+            { Comparison = hasRate ? judgement.OfEvents(outcomes, events.Types.Sum(type => type.Family.Found)) : NoRate(input, events.Types[0].Name) };
         }
 
         prediction.Warnings.ToList().ForEach(warning => log.Warn("prediction_inexact", warning));

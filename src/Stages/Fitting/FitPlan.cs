@@ -45,6 +45,7 @@ internal static class FitPlan
     public static SizePrior Prior(StageInput input, EventsResult? events, GainFit? gains) => RestPrior(input) with
     {
         Cv = TypicalCv,
+        TimeConstantMs = input.Parameters[ParameterKey.TimeConstant].Estimate(ParameterDoubt.AssumedTimeConstant),
         AreaMs = events?.Types.FirstOrDefault(type => type.Name == input.Neuron.Synapses[0].Name)?.AreaMs,
         VarianceFollowsMean = gains?.EventArea is { } area ? area.AreaNsMs > 2 * area.StandardErrorNsMs : null,
     };

@@ -45,6 +45,17 @@ internal sealed class ModelEstimate
     /// <summary>By <see cref="ParameterKey"/>, in the order in which they were first set.</summary>
     public IReadOnlyDictionary<string, Parameter> Parameters { get; }
 
+    /// <summary>The neuron without any rise that was fitted and is too brief to show in Vm, which is costly to solve for.</summary>
+    public NeuronModel ForPrediction => Neuron with
+    {
+        Synapses =
+        [
+            .. Neuron.Synapses.Select(synapse => Parameters.GetValueOrDefault(ParameterKey.Rise(synapse.Name))?.Origin is Origin.Given
+                ? synapse
+                : BriefRise.Fold(synapse, Neuron.Membrane)),
+        ],
+    };
+
     public InputUncertainty UncertaintyOf(string synapse) => uncertainties.GetValueOrDefault(synapse) ?? new();
 
     public ModelEstimate With(ModelRevision? revision)

@@ -1,5 +1,6 @@
 using RecordingPipeline.Analytics.Comparing;
 using RecordingPipeline.Analytics.Model;
+using RecordingPipeline.Analytics.Numerics;
 
 namespace RecordingPipeline.Analytics.Fitting.Identification;
 
@@ -19,6 +20,9 @@ internal sealed class DefaultFit(
     // About the corner of the spread of charge in a pyramidal cell, and the error that is left in the size below it.
     private const double SlowBandHz = 100;
     private const double DendriteLogSd = 0.15;
+
+    // A smaller change of the time constant is not worth another fit.
+    private const double LeastShift = 0.01;
 
     // Another shape must lower the AIC by this much, and the spectrum must depart at this level to count as that of dendrites.
     private const double ClearlyBetterAic = 4;
@@ -41,10 +45,41 @@ internal sealed class DefaultFit(
         return Fit(Math.Min(SlowBandHz, highestHz), neuron, mayChooseShape, prior with { ModelLogSd = DendriteLogSd });
     }
 
+    /// <summary>
+    /// The spectrum shows the membrane's time constant only weakly. It is averaged, by precision, with what cells are known to
+    /// have, and the rest is fitted again under that. The intervals stay as wide as they were with it free.
+    /// </summary>
+    private IdentifiedFit Fit(FluctuationData? data, NeuronModel neuron, IReadOnlyList<FreeParameter> wanted, SizePrior known)
+    {
+        Target tau = new(FreeParameter.TimeConstant);
+        IdentifiedFit loose = IdentifiedFit.Run(data, neuron, wanted, known, cancellation);
+        if (loose.Fit is not { } fit || !loose.Intervals.TryGetValue(tau, out Interval interval) || known.TimeConstantMs is not { } usual)
+        {
+            return loose;
+        }
+
+        double averageMs = LogEstimate.Within(tau.ValueIn(fit.Neuron), interval.Low, interval.High).CombinedWith(usual).Value;
+        if (Math.Abs(averageMs / tau.ValueIn(fit.Neuron) - 1) < LeastShift)
+        {
+            return loose;
+        }
+
+        NeuronModel start = fit.FromSpectrumAlone with { Membrane = neuron.Membrane with { TimeConstantMs = averageMs } };
+        IdentifiedFit held = IdentifiedFit.Run(data, start, wanted.Except([tau.Parameter]), known, cancellation);
+        return held.Fit is { } refit && loose.Intervals.Keys.All(target => target == tau || held.Intervals.ContainsKey(target))
+            ? loose with
+            {
+                Fit = refit.WithErrorsOf(fit),
+                Intervals = loose.Intervals.ToDictionary(
+                    entry => entry.Key, entry => entry.Value.Covering(held.Intervals.GetValueOrDefault(entry.Key, entry.Value))),
+            }
+            : loose;
+    }
+
     private IdentifiedFit Fit(double frequencyHz, NeuronModel neuron, bool mayChooseShape, SizePrior known)
     {
         FluctuationData? data = dataUpTo(frequencyHz);
-        IdentifiedFit first = IdentifiedFit.Run(data, neuron, free, known, cancellation);
+        IdentifiedFit first = Fit(data, neuron, free, known);
         if (!mayChooseShape || first.Fit is not { Free.Count: > 0, Neuron.Synapses: [var fitted] } fit
             || KernelRanking.Of(fit) is not [var best, ..] ranking
             || ranking.First(rank => rank.Shape == fitted.Kernel.Shape).DeltaAic < ClearlyBetterAic)
@@ -55,12 +90,11 @@ internal sealed class DefaultFit(
         // A rise that cannot be told from none is not worth its error.
         best = ranking.FirstOrDefault(rank => rank.Shape == KernelShape.Exponential && rank.DeltaAic < ClearlyBetterAic) ?? best;
         Kernel kernel = best.RiseMs is { } riseMs ? Kernel.Biexponential(riseMs, best.DecayMs) : Kernel.Exponential(best.DecayMs);
-        IdentifiedFit second = IdentifiedFit.Run(
+        IdentifiedFit second = Fit(
             data,
             neuron with { Synapses = [neuron.Synapses[0] with { Kernel = kernel }] },
             best.RiseMs is null ? free : [.. free, FreeParameter.Rise],
-            known,
-            cancellation);
+            known);
         return second.Fit is { Free.Count: > 0 } ? second : first;
     }
 }

@@ -118,6 +118,13 @@ internal sealed class NeuronFit
         return copy;
     }
 
+    public NeuronFit WithErrorsOf(NeuronFit looser)
+    {
+        var copy = (NeuronFit)MemberwiseClone();
+        copy.AreaErrors = looser.AreaErrors;
+        return copy;
+    }
+
     private bool IsFree(FreeParameter parameter, int synapse = 0) => Free.Contains(new(parameter, synapse));
 
     private bool IsFixedPoint()

@@ -19,6 +19,9 @@ internal sealed record SizePrior
     /// <summary>One event's area over the leak, in ms, as single events gave it.</summary>
     public LogEstimate? AreaMs { get; init; }
 
+    /// <summary>What is expected of the membrane's time constant, if that is free.</summary>
+    public LogEstimate? TimeConstantMs { get; init; }
+
     /// <summary>Whether the trials vary more where their mean is higher, as they do under events. Null if not known.</summary>
     public bool? VarianceFollowsMean { get; init; }
 
