@@ -1,3 +1,4 @@
+using RecordingPipeline.Analytics.Fitting.Identification;
 using RecordingPipeline.Analytics.Model;
 using RecordingPipeline.Analytics.Numerics;
 using RecordingPipeline.Analytics.Traces;
@@ -14,9 +15,10 @@ internal readonly record struct Bounded(double Value, double Low, double High)
 }
 
 /// <summary>A synapse type with the events that the fit gives it.</summary>
+/// <param name="PeakMv">Of one event at rest.</param>
 /// <param name="DecayMs">Null if the kernel was kept.</param>
 /// <param name="AreaError">The half-width at 95% of the logarithm of an event's area.</param>
-internal sealed record RefittedSynapse(Synapse Synapse, Bounded QuantalNs, Bounded? DecayMs, double AreaError);
+internal sealed record RefittedSynapse(Synapse Synapse, Bounded QuantalNs, Bounded PeakMv, Bounded? DecayMs, double AreaError);
 
 /// <summary>The variance of the drive at one current, up to <see cref="SharedShare.ShownHz"/>, in mV^2.</summary>
 /// <param name="MeanMv">The mean potential there.</param>
@@ -90,7 +92,9 @@ internal sealed class SharedShare
         Bounded? decayMs = stretchesKernel ? Bounded.OfLogarithm(LogDecay(fit.Values), fit.HalfWidth(LogDecay)) : null;
         var quantalNs = Bounded.OfLogarithm(LogQuantal(fit.Values), Error(LogQuantal));
         kernel = decayMs is { } stretched ? kernel.StretchedTo(stretched.Value) : kernel;
-        return new(synapse with { Kernel = kernel, QuantalConductanceNs = quantalNs.Value }, quantalNs, decayMs, Error(LogArea));
+        Synapse refitted = synapse with { Kernel = kernel, QuantalConductanceNs = quantalNs.Value };
+        Bounded peakMv = Bounded.OfLogarithm(0, Error(LogArea)).Times(EventPeak.AtRestMv(neuron.Membrane, refitted));
+        return new(refitted, quantalNs, peakMv, decayMs, Error(LogArea));
     }
 
     /// <summary>

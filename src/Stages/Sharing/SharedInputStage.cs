@@ -89,12 +89,13 @@ internal sealed record SharedInputStage : Stage<SharedInputResult>
         return log.Done(new SharedInputResult(fit?.Variances ?? [])) with { Revision = revision };
     }
 
-    /// <summary>Leaves alone a size that was given, or that the recording was found not to support at all.</summary>
+    /// <summary>Leaves alone a size that was given, that came from counting events, or that the recording does not support.</summary>
     private static Synapse Refit(StageInput input, SharedShare fit, int type, ModelRevision revision)
     {
         Synapse before = input.Neuron.Synapses[type];
         (string name, InputUncertainty doubt) = (before.Name, input.Model.UncertaintyOf(before.Name));
         if (input.Find<FitResult>() is null || !double.IsFinite(doubt.EventArea)
+            || input.Parameters.ContainsKey(ParameterKey.MeanRate(name))
             || input.Parameters[ParameterKey.QuantalConductance(name)].Origin == Origin.Given)
         {
             return before;
@@ -105,6 +106,7 @@ internal sealed record SharedInputStage : Stage<SharedInputResult>
         Parameter Noted(Bounded estimate, string unit) => Fitted(estimate, unit) with { Note = "Fitted with the shared input." };
         revision.Parameters[ParameterKey.QuantalConductance(name)] = Noted(after.QuantalNs, "nS");
         revision.Parameters[ParameterKey.PeakConductance(name)] = Noted(after.QuantalNs.Times(before.Kernel.Peak), "nS");
+        revision.Parameters[ParameterKey.EventAmplitude(name)] = Noted(after.PeakMv, "mV");
         if (after.DecayMs is { } decayMs)
         {
             revision.Parameters[ParameterKey.Decay(name)] = Noted(decayMs, "ms");

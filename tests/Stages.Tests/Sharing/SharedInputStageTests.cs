@@ -23,6 +23,9 @@ public sealed class SharedInputStageTests
         Assert.NotInRange(0.5 - share, fitted.Low.Value, fitted.High.Value);
         Assert.Equal(share > 0, analysis.Diagnostics.Any(diagnostic => diagnostic.Code == "shared_input"));
         Assert.All(Standard.Synapses, synapse => Assert.InRange(analysis.Parameters[$"{synapse.Name}.rate"].Value, 330, 490));
+
+        // One inhibitory event of 5 nS and 8 ms peaks near 2 mV, at a driving force of 20 mV.
+        Assert.Equal(2, analysis.Parameters["inhibitory.event_amplitude"].Value, 0.4);
     }
 
     [Fact]
