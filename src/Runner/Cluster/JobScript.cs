@@ -6,8 +6,9 @@ namespace RecordingPipeline.Runner.Cluster;
 /// <summary>The scripts that Slurm runs. Options go to sbatch as arguments, since #SBATCH lines cannot quote all text.</summary>
 internal static class JobScript
 {
-    public static string ForShard(string submission, int shards, int cpus) =>
-        Calling($"run --submission {Quote(submission)} --jobs {cpus} --shard \"$SLURM_ARRAY_TASK_ID/{shards}\"");
+    /// <summary>A task's shard is its index in the array plus the offset.</summary>
+    public static string ForShard(string submission, int shards, int cpus, int offset) =>
+        Calling($"run --submission {Quote(submission)} --jobs {cpus} --shard \"$((SLURM_ARRAY_TASK_ID + {offset}))/{shards}\"");
 
     public static string ForMerge(string submission) => Calling($"merge --submission {Quote(submission)}");
 
@@ -21,7 +22,12 @@ internal static class JobScript
         $"#!/bin/sh\nexec {string.Join(' ', ThisTool().Select(Quote))} {arguments}\n";
 
     // By full path, so that the jobs run this very version whatever their PATH is.
-    private static string[] ThisTool() => Path.GetFileName(Environment.ProcessPath) == CommandLine.ToolName
-        ? [Environment.ProcessPath!]
-        : [Path.GetFullPath("../../../dotnet", RuntimeEnvironment.GetRuntimeDirectory()), typeof(JobScript).Assembly.Location];
+    private static string[] ThisTool()
+    {
+        // The download is one file, under whatever name it was given.
+        string assembly = Path.Combine(AppContext.BaseDirectory, $"{CommandLine.ToolName}.dll");
+        return Path.GetFileName(Environment.ProcessPath) == CommandLine.ToolName || !File.Exists(assembly)
+            ? [Environment.ProcessPath!]
+            : [Path.GetFullPath("../../../dotnet", RuntimeEnvironment.GetRuntimeDirectory()), assembly];
+    }
 }

@@ -15,6 +15,11 @@ internal static class SlurmClient
         try
         {
             var start = new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true };
+            foreach (string variable in start.Environment.Keys.Where(WouldMislead).ToList())
+            {
+                start.Environment.Remove(variable);
+            }
+
             using Process process = Process.Start(start)!;
             Task<string> complaint = process.StandardError.ReadToEndAsync();
             string answer = process.StandardOutput.ReadToEnd();
@@ -29,4 +34,8 @@ internal static class SlurmClient
                 $"Slurm's {program} is not on PATH. Submit from the cluster's login node, or use 'vmpipe run' here.");
         }
     }
+
+    // A user's filters for squeue would hide our jobs, and a default array would multiply the merge.
+    private static bool WouldMislead(string variable) =>
+        variable.StartsWith("SQUEUE_", StringComparison.Ordinal) || variable == "SBATCH_ARRAY_INX";
 }

@@ -23,7 +23,7 @@ internal sealed partial record SlurmSettings : ICheckedSettings
     [Setting("cpus", "Processors of each task, and so the recordings it analyses at once.", Minimum = 1)]
     public int Cpus { get; init; } = 1;
 
-    [Setting("options", "Further sbatch options for both jobs, such as [--account=lab, --qos=long].")]
+    [Setting("options", "Further sbatch options, such as [--account=lab]. --array=%N and --dependency are for the shards alone.")]
     public IReadOnlyList<string> Options { get; init; } = [];
 
     /// <summary>The time limit as sbatch takes it; null if there is none or it cannot be read.</summary>

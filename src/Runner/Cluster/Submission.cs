@@ -21,4 +21,7 @@ internal sealed record Submission(
 }
 
 /// <summary>The Slurm jobs of the last submission.</summary>
-internal sealed record QueuedJobs(IReadOnlyList<string> Ids) : StateFile;
+/// <param name="Ids">Those that Slurm has confirmed.</param>
+/// <param name="Folder">The working folder of them all, by which one that Slurm took without confirming it is found.</param>
+/// <param name="Clusters">Where they are, or may be; null for the local cluster.</param>
+internal sealed record QueuedJobs(IReadOnlyList<string> Ids, string? Folder = null, string? Clusters = null) : StateFile;

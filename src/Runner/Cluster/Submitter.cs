@@ -8,19 +8,19 @@ namespace RecordingPipeline.Runner.Cluster;
 /// <summary>Turns a plan into Slurm jobs. What is unfinished is told from the results, so Slurm need keep no accounts.</summary>
 internal sealed class Submitter
 {
-    private const string ShardJobName = "vmpipe";
-    private const string MergeJobName = "vmpipe-merge";
-
     private readonly BatchResult plan;
-    private readonly SlurmCommand slurm;
+    private readonly SlurmQueue queue;
+    private readonly SbatchOptions user;
     private readonly OutputFolder output;
     private readonly int shards;
     private readonly IReadOnlyList<int> unfinished;
+    private QueuedJobs sent = new([]);
 
     public Submitter(BatchResult plan, SlurmCommand slurm)
     {
         this.plan = plan;
-        this.slurm = slurm;
+        queue = new SlurmQueue(slurm);
+        user = new SbatchOptions(Settings.Options);
         output = new OutputFolder(plan.Directory);
         shards = Math.Min(Settings.Shards, plan.Recordings.Count);
         unfinished = plan.UnfinishedShards(shards);
@@ -30,15 +30,22 @@ internal sealed class Submitter
 
     private SlurmSettings Settings => plan.Pipeline.Slurm;
 
+    private string Folder => sent.Folder!;
+
     /// <summary>Ascending numbers as sbatch takes them: 1-3,7.</summary>
-    public static string Ranges(IReadOnlyList<int> numbers) => string.Join(',', numbers.Index()
+    public static string Ranges(IEnumerable<int> numbers) => string.Join(',', numbers.Index()
         .GroupBy(each => each.Item - each.Index, each => each.Item)
         .Select(run => run.Count() == 1 ? $"{run.First()}" : $"{run.First()}-{run.Last()}"));
 
-    public void Describe(TextWriter writer) => writer.WriteLine(HasWork
-        ? $"Would submit {unfinished.Count} of {shards} shards, then the merge: "
-            + $"sbatch {string.Join(' ', ArrayOptions().Select(JobScript.Quote))}"
-        : "Would submit nothing.");
+    /// <summary>It does not call Slurm, and so shows as one array what a cluster's limit may split.</summary>
+    public void Describe(TextWriter writer)
+    {
+        string[] options = [.. SbatchOptions.Optional("clusters", user.Clusters), .. ArrayOptions(unfinished)];
+        writer.WriteLine(HasWork
+            ? $"Would submit {unfinished.Count} of {shards} shards, then the merge: "
+                + $"sbatch {string.Join(' ', options.Select(JobScript.Quote))}"
+            : "Would submit nothing.");
+    }
 
     /// <summary>Jobs that wait in the queue hold no lock yet.</summary>
     public void RequireEarlierJobsEnded()
@@ -48,48 +55,44 @@ internal sealed class Submitter
             return;
         }
 
-        // By name, because asking for an id that Slurm has forgotten is an error.
-        string queue = slurm("squeue", ["--noheader", "--all", $"--name={ShardJobName},{MergeJobName}", "--format=%F"]);
-        string[] live = [.. earlier.Ids.Intersect(queue.Split('\n', StringSplitOptions.TrimEntries))];
-        if (live.Length > 0)
+        // Release 0.1 noted neither the folder nor the cluster.
+        List<SlurmJob> live = queue.Live(earlier.Folder is null ? user.Clusters : earlier.Clusters)
+            .FindAll(job => earlier.Ids.Contains(job.Id) || job.Folder == earlier.Folder);
+        if (live.Count > 0)
         {
+            string[] words = [.. SbatchOptions.Optional("clusters", live[0].Cluster), .. live.Select(job => job.Id)];
             throw new OutputBusyException($"Jobs submitted earlier for {output.Root} have not ended. "
-                + $"Wait for them, or end them with 'scancel {string.Join(' ', live)}'.");
+                + $"Wait for them, or end them with 'scancel {string.Join(' ', words)}'.");
         }
     }
 
     public void Submit(string pipelinePath, string pipelineText, TextWriter writer, CancellationToken cancellation)
     {
-        string folder = Freeze(pipelinePath, pipelineText, cancellation);
-        string array;
+        int longest = queue.LongestArray(user.Clusters);
+        Freeze(pipelinePath, pipelineText, cancellation);
         try
         {
-            array = Send(ArrayOptions(), folder, "shard.sh", "shard-%a.log");
+            foreach (IGrouping<int, int> array in unfinished.GroupBy(shard => (shard - 1) / longest * longest))
+            {
+                string id = SendArray(array, offset: array.Key);
+                writer.WriteLine($"Submitted shards {Ranges(array)} of {shards} as job {id}. Logs: {Folder}");
+            }
         }
-        catch
+        catch (IOException error) when (error is not UnconfirmedJobException && sent.Ids.Count > 0)
         {
-            FolderTree.Delete(folder);
+            throw new IOException($"{error.Message} Earlier shards are queued: submit again when they have ended.", error);
+        }
+        catch (Exception error) when (error is not UnconfirmedJobException && sent.Ids.Count == 0)
+        {
+            Disk.Real.Delete(output.QueuedJobs);
+            FolderTree.Delete(Folder);
             throw;
         }
 
-        new QueuedJobs([array]).Write(output.QueuedJobs, folder);
-        writer.WriteLine($"Submitted shards {Ranges(unfinished)} of {shards} as job {array}. Logs: {folder}");
-
-        // After any ending: waiting for success would leave the merge pending for ever once a task is killed.
-        string[] options = [.. Resources(cpus: 1), $"--job-name={MergeJobName}", $"--dependency=afterany:{array}"];
-        try
-        {
-            string merge = Send(options, folder, "merge.sh", "merge.log");
-            new QueuedJobs([array, merge]).Write(output.QueuedJobs, folder);
-            writer.WriteLine($"Submitted the merge as job {merge}.");
-        }
-        catch (IOException error)
-        {
-            throw new IOException($"{error.Message} The shards are queued: run 'vmpipe merge' when they have ended.", error);
-        }
+        writer.WriteLine($"Submitted the merge as job {SendMerge()}.");
     }
 
-    private string Freeze(string pipelinePath, string pipelineText, CancellationToken cancellation)
+    private void Freeze(string pipelinePath, string pipelineText, CancellationToken cancellation)
     {
         // Locked only while writing, since the first task may start before sbatch returns.
         using var session = new BatchSession(plan.Pipeline, null, NullLogger.Instance, cancellation);
@@ -97,40 +100,76 @@ internal sealed class Submitter
         string folder = Enumerable.Range(1, int.MaxValue - 1)
             .Select(number => Path.Combine(output.Submissions, number.ToString("D4", CultureInfo.InvariantCulture)))
             .First(path => !Path.Exists(path));
-        string file = Path.Combine(folder, Submission.FileName);
         new Submission(pipelinePath, pipelineText, output.Root, [.. plan.Recordings.Select(state => state.Job)])
-            .Write(file, folder);
+            .Write(Path.Combine(folder, Submission.FileName), folder);
         new ShardNote(shards).Write(output.ShardNote, folder);
-        File.WriteAllText(Path.Combine(folder, "shard.sh"), JobScript.ForShard(file, shards, Settings.Cpus));
-        File.WriteAllText(Path.Combine(folder, "merge.sh"), JobScript.ForMerge(file));
 
         // Or the merge would report an old fault in place of a shard that never ran.
         FolderTree.Delete(output.Faults);
-        return folder;
+
+        // Before any job is sent, so that the next submission finds one whose id never came back.
+        Note(new QueuedJobs([], folder, user.Clusters));
     }
 
-    private string Send(string[] options, string folder, string script, string log)
+    private string SendArray(IEnumerable<int> numbers, int offset)
     {
+        string script = JobScript.ForShard(Path.Combine(Folder, Submission.FileName), shards, Settings.Cpus, offset);
+        string[] options = ArrayOptions(numbers.Select(shard => shard - offset));
+        return offset == 0
+            ? Send(options, script, "shard.sh", "shard-%a.log")
+            : Send(options, script, $"shard-{offset}.sh", $"shard-{offset}+%a.log");
+    }
+
+    private string SendMerge()
+    {
+        // After any ending: waiting for success would leave the merge pending for ever once a task is killed.
+        string arrays = string.Join(':', sent.Ids);
+        string[] options = [.. Resources(cpus: 1), $"--job-name={SlurmQueue.MergeJobName}", $"--dependency=afterany:{arrays}"];
+        try
+        {
+            return Send(options, JobScript.ForMerge(Path.Combine(Folder, Submission.FileName)), "merge.sh", "merge.log");
+        }
+        catch (IOException error)
+        {
+            string cause = (error is UnconfirmedJobException ? error.InnerException! : error).Message;
+            throw new IOException($"{cause} The shards are queued: run 'vmpipe merge' when they have ended.", error);
+        }
+    }
+
+    private string Send(string[] options, string script, string scriptName, string log)
+    {
+        string scriptPath = Path.Combine(Folder, scriptName);
+        File.WriteAllText(scriptPath, script);
+
         // Slurm expands % anywhere in a log's path, unless that has a backslash: then the tasks share one file.
-        string escape = folder.Contains('\\') ? @"\" : "%";
-        string logPath = Path.Combine(folder.Replace(escape, escape + escape, StringComparison.Ordinal), log);
-        string[] places = [$"--chdir={folder}", $"--output={logPath}", "--open-mode=append"];
-        string answer = slurm("sbatch", [.. options, "--parsable", .. places, Path.Combine(folder, script)]);
+        string escape = Folder.Contains('\\') ? @"\" : "%";
+        string logPath = Path.Combine(Folder.Replace(escape, escape + escape, StringComparison.Ordinal), log);
+        SlurmJob job = queue.Send([.. options, $"--output={logPath}", "--open-mode=append", scriptPath], sent);
 
-        // A site's wrapper may print notices around the line, which is "id" or "id;cluster".
-        return answer.Split('\n', StringSplitOptions.TrimEntries).Select(line => line.Split(';')[0])
-            .LastOrDefault(id => id.Length > 0 && id.All(char.IsAsciiDigit))
-            ?? throw new IOException($"sbatch gave no job id, but '{answer.Trim()}'.");
+        // The rest go where the first went, since a job can wait only for those of its own cluster.
+        Note(sent with { Ids = [.. sent.Ids, job.Id], Clusters = job.Cluster });
+        return job.Id;
     }
 
-    private string[] ArrayOptions() =>
-        [.. Resources(Settings.Cpus), $"--job-name={ShardJobName}", $"--array={Ranges(unfinished)}"];
+    private void Note(QueuedJobs jobs) => (sent = jobs).Write(output.QueuedJobs, Folder);
 
-    private IEnumerable<string> Resources(int cpus) => new[]
-    {
+    private string[] ArrayOptions(IEnumerable<int> indices) =>
+    [
+        .. Resources(Settings.Cpus), $"--job-name={SlurmQueue.ShardJobName}", $"--array={Ranges(indices)}{user.Throttle}",
+        .. SbatchOptions.Optional("dependency", ArrayDependency()),
+    ];
+
+    // A throttle holds within one array, so throttled arrays take turns. Slurm cannot join "any of" (?) with "all of" (,).
+    private string? ArrayDependency() => user.Throttle.Length == 0 || sent.Ids.Count == 0 ? user.Dependency
+        : user.Dependency is null || user.Dependency.Contains('?') ? $"afterany:{sent.Ids[^1]}"
+        : $"{user.Dependency},afterany:{sent.Ids[^1]}";
+
+    private IEnumerable<string> Resources(int cpus) =>
+    [
         $"--cpus-per-task={cpus}",
-        Settings.Partition is null ? null : $"--partition={Settings.Partition}",
-        Settings.Time is null ? null : $"--time={Settings.TimeLimit()}",
-        Settings.Memory is null ? null : $"--mem={ByteSize.Parse(Settings.Memory) / ByteSize.Megabyte}M",
-    }.OfType<string>().Concat(Settings.Options);
+        .. SbatchOptions.Optional("partition", Settings.Partition),
+        .. SbatchOptions.Optional("time", Settings.TimeLimit()),
+        .. SbatchOptions.Optional("mem", Settings.Memory is { } size ? $"{ByteSize.Parse(size) / ByteSize.Megabyte}M" : null),
+        .. user.Others,
+    ];
 }

@@ -11,9 +11,7 @@ public sealed partial class SlurmTests
     [Fact]
     public void A_killed_task_is_named_and_submitted_again_to_give_the_local_results()
     {
-        string? configuration = Environment.GetEnvironmentVariable("VMPIPE_TEST_SLURM");
-        Prerequisite.Require(File.Exists(configuration), "the cluster of .ci/slurm, named by VMPIPE_TEST_SLURM");
-        Environment.SetEnvironmentVariable("SLURM_CONF", configuration);
+        UseTestCluster();
         const string Settings = Lab.Inputs + Lab.Quick + "slurm: {shards: 3, partition: main, time: 5 min, memory: 1 GB}";
         using var lab = new Lab(5, Settings, name: "it's a \"lab\" $HOME `id` 100%j");
         var output = new OutputFolder(lab.Results);
@@ -39,6 +37,35 @@ public sealed partial class SlurmTests
             File.SetLastWriteTimeUtc(lab.PathOf("data/cell2.h5"), DateTime.UtcNow);
             return true;
         }
+    }
+
+    [Fact]
+    public void Throttled_arrays_whose_ids_never_came_back_are_found_and_run_every_shard()
+    {
+        UseTestCluster();
+        using var lab = new Lab(3, Lab.Inputs + Lab.Quick + "slurm: {memory: 1 GB, options: [--array=%1]}", name: "a lab");
+        var submitter = new Submitter(lab.Plan(), (program, arguments) => (program, SlurmClient.Run(program, arguments)) switch
+        {
+            ("sbatch", _) => throw new IOException(MockSlurm.TimeOut),
+            ("scontrol", var answer) => answer.Replace("= 1001", "= 3", StringComparison.Ordinal),
+            (_, var answer) => answer,
+        });
+        var output = new OutputFolder(lab.Results);
+
+        submitter.Submit(
+            lab.PipelinePath, File.ReadAllText(lab.PipelinePath), TextWriter.Null, TestContext.Current.CancellationToken);
+        Assert.Throws<OutputBusyException>(submitter.RequireEarlierJobsEnded);
+        Lab.WaitFor("the jobs to end", () => HaveEnded(output), pollMs: 200);
+
+        Assert.Equal(3, StateFile.Read<QueuedJobs>(output.QueuedJobs)!.Ids.Count);
+        Assert.Equal(["done", "done", "done"], lab.Column("status"));
+    }
+
+    private static void UseTestCluster()
+    {
+        string? configuration = Environment.GetEnvironmentVariable("VMPIPE_TEST_SLURM");
+        Prerequisite.Require(File.Exists(configuration), "the cluster of .ci/slurm, named by VMPIPE_TEST_SLURM");
+        Environment.SetEnvironmentVariable("SLURM_CONF", configuration);
     }
 
     private static string Submit(Lab lab)
