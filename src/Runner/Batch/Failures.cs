@@ -40,6 +40,7 @@ internal static class Failures
             RecordingException refusal => new($"{refusal.File}: {refusal.Cause}", refusal.Remedy),
             AnalysisException refusal => new(refusal.Cause, refusal.Remedy),
             ForeignFileException foreign => new(foreign.Cause, ForeignFileException.Remedy),
+            FileInUseException held => new(held.Cause, FileInUseException.Remedy),
             OutOfMemoryException => new("There was not enough memory.", "Lower --jobs, or use a larger machine."),
             IOException or UnauthorizedAccessException =>
                 new(error.Message.TrimEnd('.') + ".", "Check the disk and the permissions, and run again."),

@@ -25,7 +25,7 @@ internal sealed class RecordingProcessor(BatchSession session, Analyzer analyze,
             RecordingState outcome = Attempt(state, cancellation);
             if (File.Exists(session.Output.FaultNote(job.Folder)))
             {
-                File.Delete(session.Output.FaultNote(job.Folder));
+                Disk.Real.Delete(session.Output.FaultNote(job.Folder));
             }
 
             return outcome;
@@ -43,7 +43,7 @@ internal sealed class RecordingProcessor(BatchSession session, Analyzer analyze,
             log.ErrorTrace(job.Source, error);
             Failure failure = Failures.Of(error, job, Pipeline.BaseDirectory);
             new FaultNote(failure).Write(session.Output.FaultNote(job.Folder), session.WorkFolder);
-            return state with { Standing = Standing.Faulted, Failure = failure };
+            return state with { Standing = Standing.Faulted, Failure = failure, IsHeldOpen = error is FileInUseException };
         }
         finally
         {

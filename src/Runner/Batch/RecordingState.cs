@@ -31,6 +31,9 @@ internal sealed record RecordingState(RecordingJob Job, Standing Standing)
 
     public Failure? Failure { get; init; }
 
+    /// <summary>It failed only because another program has its earlier results open.</summary>
+    public bool IsHeldOpen { get; init; }
+
     /// <summary>The size of its files.</summary>
     public long Bytes { get; init; }
 }

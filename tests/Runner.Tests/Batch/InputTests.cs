@@ -1,4 +1,5 @@
 using RecordingPipeline.Runner.Batch.Inputs;
+using RecordingPipeline.Runner.Batch.Storage;
 
 namespace RecordingPipeline.Runner.Tests.Batch;
 
@@ -46,6 +47,62 @@ public sealed class InputTests
         Directory.CreateSymbolicLink(lab.PathOf("data/up"), "..");
 
         Assert.Equal(["data/cell1.h5"], Sources(lab));
+    }
+
+    [Fact]
+    public void A_link_to_a_folder_elsewhere_is_followed()
+    {
+        Assert.SkipWhen(OperatingSystem.IsWindows(), "Needs symbolic links.");
+        using var lab = new Lab(0, "inputs: [data]");
+        lab.Record("dat/cell1.h5", 1);
+        Directory.CreateSymbolicLink(lab.PathOf("data/rig"), lab.PathOf("dat"));
+
+        Assert.Equal(["data/rig/cell1.h5"], Sources(lab));
+    }
+
+    [Theory]
+    [InlineData("/lab/data", "/lab", true)]
+    [InlineData("/lab/data", "/lab/data/", true)]
+    [InlineData("/lab/..data", "/lab", true)]
+    [InlineData("/lab/data", "/", true)]
+    [InlineData("/lab/data2", "/lab/data", false)]
+    [InlineData("/lab", "/lab/data", false)]
+    [InlineData("C:/lab/data", "D:/lab", false)]
+    [InlineData("C:/lab/data", "D:/", false)]
+    [InlineData("C:/lab/data", "//server/share/lab", false)]
+    public void A_path_is_within_only_the_folders_above_it(string path, string folder, bool isWithin) =>
+        Assert.Equal(isWithin, new PathComparer().IsWithin(Path.GetFullPath(path), Path.GetFullPath(folder)));
+
+    [Theory]
+    [InlineData("data/*.h5, DATA/*.h5", "data/cell1.h5 data/cell2.h5")]
+    [InlineData("data, DATA", "data/cell1.h5 data/cell2.h5")]
+    [InlineData("DATA/cell1.h5, data/*.h5", "DATA/cell1.h5 data/cell2.h5")]
+    public void Where_case_is_ignored_a_file_is_found_once_however_it_is_spelt(string inputs, string expected)
+    {
+        using var lab = new Lab(2, $"inputs: [{inputs}]");
+        bool isSimulated = !Directory.Exists(lab.PathOf("DATA"));
+        if (isSimulated)
+        {
+            Assert.SkipWhen(OperatingSystem.IsWindows(), "Needs symbolic links.");
+            Directory.CreateSymbolicLink(lab.PathOf("DATA"), "data");
+        }
+
+        // Such a disk answers to the other spelling without listing it.
+        var paths = new PathComparer(Path.Exists, folder => [.. Directory.GetDirectories(folder).Except([lab.PathOf("DATA")])]);
+
+        var sources = InputFinder.Find(lab.Pipeline, paths).Recordings.Select(job => job.Source);
+
+        Assert.Equal(expected.Split(' '), sources.Order(StringComparer.Ordinal));
+    }
+
+    [Fact]
+    public void Where_case_counts_names_that_differ_in_it_are_two_files()
+    {
+        using var lab = new Lab(1, "inputs: [data/*.h5, data/Cell1.h5]");
+        Assert.SkipWhen(File.Exists(lab.PathOf("data/Cell1.h5")), "Needs a disk on which case counts.");
+        lab.Record("data/Cell1.h5", 2);
+
+        Assert.Equal(["data/Cell1.h5", "data/cell1.h5"], Sources(lab).Order(StringComparer.Ordinal));
     }
 
     [Fact]

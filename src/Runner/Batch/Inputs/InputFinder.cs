@@ -17,24 +17,27 @@ internal sealed class InputFinder
 {
     private readonly PipelineSettings pipeline;
     private readonly OutputFolder output;
+    private readonly PathComparer paths;
     private readonly HashSet<string> namedFiles;
 
-    private InputFinder(PipelineSettings pipeline)
+    private InputFinder(PipelineSettings pipeline, PathComparer paths)
     {
         this.pipeline = pipeline;
+        this.paths = paths;
         output = new OutputFolder(pipeline.OutputDirectory);
-        namedFiles = [.. pipeline.Inputs.SelectMany(entry => ResultSettings.NamedFilesOf(pipeline, entry))];
+        namedFiles = pipeline.Inputs.SelectMany(entry => ResultSettings.NamedFilesOf(pipeline, entry)).ToHashSet(paths);
     }
 
-    public static FoundInputs Find(PipelineSettings pipeline) => new InputFinder(pipeline).Find();
+    public static FoundInputs Find(PipelineSettings pipeline, PathComparer? paths = null) =>
+        new InputFinder(pipeline, paths ?? new PathComparer()).Find();
 
     private FoundInputs Find()
     {
         // Entries with the very same path each analyse it, as two channels of a paired recording need.
-        List<Claim> claims = [.. Enumerable.Range(0, pipeline.Inputs.Count).GroupBy(FullPathOf).Select(ClaimOf)];
+        List<Claim> claims = [.. Enumerable.Range(0, pipeline.Inputs.Count).GroupBy(FullPathOf, paths).Select(ClaimOf)];
 
         // Otherwise a file belongs to one entry: one that names it outright, or else the last that matches it.
-        Dictionary<string, Claim> owners = [];
+        Dictionary<string, Claim> owners = new(paths);
         foreach (Claim claim in claims.OrderBy(claim => claim.Expansion.NamesOneFile))
         {
             claim.Files.ForEach(file => owners[file] = claim);
@@ -54,7 +57,7 @@ internal sealed class InputFinder
 
     private Claim ClaimOf(IGrouping<string, int> entries)
     {
-        var expansion = new PathExpansion(entries.Key);
+        var expansion = new PathExpansion(entries.Key, paths);
         var files = expansion.Files
             .Where(file => expansion.NamesOneFile || !namedFiles.Contains(file.Key))
             .Where(file => file.Value || IsRecording(entries.First(), file.Key))

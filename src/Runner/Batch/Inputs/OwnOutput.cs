@@ -17,10 +17,12 @@ internal static class OwnOutput
     public static string Unedited(string name) =>
         name.IndexOf(".edited", StringComparison.Ordinal) is > 0 and int mark ? name[..mark] + Path.GetExtension(name) : name;
 
-    public static bool Contains(string file)
+    public static bool Contains(string file, PathComparer paths)
     {
         string real = Links.Follow(file);
         string folder = Path.GetDirectoryName(real) ?? real;
-        return IsResultFolder(folder) || TablesIn(folder)?.Lists(Unedited(Path.GetFileName(real))) == true;
+        string unedited = Path.Join(folder, Unedited(Path.GetFileName(real)));
+        return IsResultFolder(folder)
+            || TablesIn(folder)?.Files.Any(table => paths.Equals(Path.Join(folder, table.Name), unedited)) == true;
     }
 }

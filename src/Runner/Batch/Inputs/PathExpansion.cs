@@ -17,11 +17,16 @@ internal sealed class PathExpansion
 
     private readonly Dictionary<string, bool> files = [];
     private readonly Dictionary<string, Regex> patterns = [];
-    private readonly HashSet<string> linksEntered = [];
+    private readonly PathComparer paths;
+    private readonly HashSet<string> linksEntered;
 
     /// <param name="path">Absolute.</param>
-    public PathExpansion(string path)
+    /// <param name="paths">Knows the spellings of one path.</param>
+    public PathExpansion(string path, PathComparer paths)
     {
+        this.paths = paths;
+        linksEntered = new HashSet<string>(paths);
+
         // What exists is taken as it is, so that a folder may be called "cells [2024]".
         var parts = new Stack<string>();
         string start = Path.TrimEndingDirectorySeparator(path);
@@ -33,7 +38,7 @@ internal sealed class PathExpansion
         if (parts.Count == 0 && !Directory.Exists(start))
         {
             NamesOneFile = true;
-            if (!OwnOutput.Contains(start))
+            if (!OwnOutput.Contains(start, paths))
             {
                 files[start] = true;
             }
@@ -86,7 +91,7 @@ internal sealed class PathExpansion
             {
                 Enter(folder, entry, parts.Length > 1 ? parts[1..] : ["**"]);
             }
-            else if (parts.Length == 1 && !(entry.IsLink && OwnOutput.Contains(path)))
+            else if (parts.Length == 1 && !(entry.IsLink && OwnOutput.Contains(path, paths)))
             {
                 files[path] = NamePattern.NamesExtension(part);
             }
@@ -104,15 +109,12 @@ internal sealed class PathExpansion
 
         // A link to a folder above itself, or to one that is being walked, would list the same files without end.
         string target = Path.TrimEndingDirectorySeparator(Links.Follow(path));
-        if (!IsWithin(Links.Follow(folder), target) && !IsWithin(folder, target) && linksEntered.Add(target))
+        if (!paths.IsWithin(Links.Follow(folder), target) && !paths.IsWithin(folder, target) && linksEntered.Add(target))
         {
             Walk(path, parts);
             linksEntered.Remove(target);
         }
     }
-
-    private static bool IsWithin(string path, string folder) =>
-        !Path.GetRelativePath(folder, path).StartsWith("..", StringComparison.Ordinal);
 
     private List<Entry> List(string folder)
     {

@@ -53,7 +53,7 @@ internal sealed class ContentHashes
         }
 
         string[] lines = [.. Directory.GetFiles(folder).SelectMany(File.ReadAllLines).Where(IsUsed).Distinct()];
-        Array.ForEach(Directory.GetFiles(folder), File.Delete);
+        Array.ForEach(Directory.GetFiles(folder), Disk.Real.Delete);
         File.WriteAllLines(journal, lines);
 
         bool IsUsed(string line) => line.Length > HashLength && used.ContainsKey(line[(HashLength + 1)..]);
@@ -101,7 +101,7 @@ internal sealed class ContentHashes
             Directory.CreateDirectory(folder);
 
             // A crash may have left the last line unfinished.
-            File.AppendAllText(journal!, hasAppended ? $"{line}\n" : $"\n{line}\n");
+            Disk.Real.Change(journal!, () => File.AppendAllText(journal!, hasAppended ? $"{line}\n" : $"\n{line}\n"));
             hasAppended = true;
         }
     }

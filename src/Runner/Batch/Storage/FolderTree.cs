@@ -18,7 +18,8 @@ internal static class FolderTree
     /// <summary>Forces the files to the disk, so that a rename after it cannot outlive them in a power cut.</summary>
     public static void Flush(string folder) => FilesOf(folder).ForEach(name =>
     {
-        using var handle = File.OpenHandle(Path.Combine(folder, name), FileMode.Open, FileAccess.Write, FileShare.ReadWrite);
+        string path = Path.Combine(folder, name);
+        using var handle = Disk.Real.Use(path, () => File.OpenHandle(path, FileMode.Open, FileAccess.Write, FileShare.ReadWrite));
         RandomAccess.FlushToDisk(handle);
     });
 
@@ -27,13 +28,13 @@ internal static class FolderTree
     {
         if (Directory.Exists(folder))
         {
-            Directory.Delete(folder, recursive: true);
+            Disk.Real.Change(folder, () => Directory.Delete(folder, recursive: true));
         }
     }
 
     /// <summary>Renames a file or link to the given path or, if that is taken, to name.edited.ext beside it.</summary>
     /// <returns>Where it now is.</returns>
-    public static string MoveWithoutOverwriting(string from, string to)
+    public static string MoveWithoutOverwriting(string from, string to, Disk disk)
     {
         string stem = Path.Combine(Path.GetDirectoryName(to)!, Path.GetFileNameWithoutExtension(to));
         string extension = Path.GetExtension(to);
@@ -42,8 +43,7 @@ internal static class FolderTree
             to = attempt == 1 ? $"{stem}.edited{extension}" : $"{stem}.edited-{attempt}{extension}";
         }
 
-        // Unlike File.Move, this is always a plain rename, and it also takes a link to a folder.
-        Directory.Move(from, to);
+        disk.Rename(from, to);
         return to;
     }
 }

@@ -28,7 +28,8 @@ internal sealed record OwnedFile(string Name, long Length, string Checksum)
 {
     public static OwnedFile Of(string folder, string name)
     {
-        using var stream = SharedFile.OpenRead(Path.Combine(folder, name));
+        string path = Path.Combine(folder, name);
+        using var stream = Disk.Real.Use(path, () => SharedFile.OpenRead(path));
         var checksum = new XxHash3();
         stream.ReadInBlocks(block => checksum.Append(block), CancellationToken.None);
         return new OwnedFile(name, stream.Length, Convert.ToHexStringLower(checksum.GetCurrentHash()));

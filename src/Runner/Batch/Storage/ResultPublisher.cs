@@ -13,6 +13,8 @@ namespace RecordingPipeline.Runner.Batch.Storage;
 /// <param name="log">Told of files that had to be renamed.</param>
 internal sealed class ResultPublisher(OutputFolder output, string workFolder, ILogger log)
 {
+    public Disk Disk { get; init; } = Disk.Real;
+
     private string Drafts => Path.Combine(workFolder, "drafts");
 
     private string Retired => Path.Combine(workFolder, "retired");
@@ -30,7 +32,7 @@ internal sealed class ResultPublisher(OutputFolder output, string workFolder, IL
             }
             else
             {
-                Directory.Move(retired, target);
+                Disk.Rename(retired, target);
             }
         }
 
@@ -57,7 +59,7 @@ internal sealed class ResultPublisher(OutputFolder output, string workFolder, IL
         if (!Path.Exists(target))
         {
             // Not flushed: a power cut can only leave files short, which the receipt shows, and nothing earlier is at stake.
-            Directory.Move(draft, target);
+            Disk.Rename(draft, target);
             return;
         }
 
@@ -78,24 +80,28 @@ internal sealed class ResultPublisher(OutputFolder output, string workFolder, IL
         Dismantle(retired, target);
     }
 
-    private static void Swap(string draft, string target, string retired)
+    private void Swap(string draft, string target, string retired)
     {
-        // The exchange leaves the old folder where the new one was, and a draft is deleted unseen: so move out of drafts first.
-        Directory.Move(draft, retired);
-        if (LinuxFiles.TryExchange(retired, target))
+        if (Disk.CanExchange)
         {
-            return;
+            // An exchange leaves the old folder where the new one was, and a draft is deleted unseen: so leave drafts first.
+            Disk.Rename(draft, retired);
+            if (LinuxFiles.TryExchange(retired, target))
+            {
+                return;
+            }
+
+            Disk.Rename(retired, draft);
         }
 
-        Directory.Move(retired, draft);
-        Directory.Move(target, retired);
+        Disk.Rename(target, retired);
         try
         {
-            Directory.Move(draft, target);
+            Disk.Rename(draft, target);
         }
         catch (IOException)
         {
-            Directory.Move(retired, target);
+            Disk.Rename(retired, target);
             throw;
         }
     }
@@ -105,8 +111,8 @@ internal sealed class ResultPublisher(OutputFolder output, string workFolder, IL
         string receiptPath = Path.Combine(retired, OutputFolder.ResultReceiptName);
         Receipt?[] receipts = [StateFile.Read<Receipt>(receiptPath), output.ReceiptOf(Path.GetFileName(target))];
         Empty("");
-        File.Delete(receiptPath);
-        Directory.Delete(retired);
+        Disk.Delete(receiptPath);
+        Disk.Change(retired, () => Directory.Delete(retired));
 
         void Empty(string prefix)
         {
@@ -116,11 +122,11 @@ internal sealed class ResultPublisher(OutputFolder output, string workFolder, IL
                 if (FolderTree.IsFolder(entry) && HoldsOurFiles(name))
                 {
                     Empty(name + "/");
-                    entry.Delete();
+                    Disk.Change(entry.FullName, entry.Delete);
                 }
                 else if (receipts.Any(receipt => receipt?.Owns(retired, name) == true))
                 {
-                    entry.Delete();
+                    Disk.Change(entry.FullName, entry.Delete);
                 }
                 else if (name != OutputFolder.ResultReceiptName)
                 {
@@ -136,7 +142,7 @@ internal sealed class ResultPublisher(OutputFolder output, string workFolder, IL
     private void CarryOver(string from, string to)
     {
         Directory.CreateDirectory(Path.GetDirectoryName(to)!);
-        string kept = FolderTree.MoveWithoutOverwriting(from, to);
+        string kept = FolderTree.MoveWithoutOverwriting(from, to, Disk);
         if (kept != to)
         {
             log.KeptEditedFile(to, kept);

@@ -25,7 +25,7 @@ internal abstract record StateFile
 
         try
         {
-            byte[] json = File.ReadAllBytes(path);
+            byte[] json = Disk.Real.Use(path, () => File.ReadAllBytes(path));
             return VersionOf(json) > CurrentVersion
                 ? throw new SettingsException($"{path} was written by a newer vmpipe. Update, or use another output folder.")
                 : (T?)JsonSerializer.Deserialize(json, typeof(T), StateJson.Default);
@@ -50,7 +50,7 @@ internal abstract record StateFile
                 stream.Flush(flushToDisk: true);
             }
 
-            File.Move(temporary, path, overwrite: true);
+            Disk.Real.Replace(temporary, path);
         }
         finally
         {
