@@ -17,6 +17,11 @@ internal sealed record ScheduleSettings : ICheckedSettings
     /// <summary>The first scheduled time after the given one. A time that daylight saving skips or repeats comes once.</summary>
     public DateTimeOffset? NextAfter(DateTimeOffset time) => Cron is null ? null : Parse(Cron).GetNextOccurrence(time, Zone());
 
+    /// <summary>Whether cron would run on days that have either the day or the weekday, where we need both.</summary>
+    /// <remarks>By crontab(5), it does so when neither field starts with a star.</remarks>
+    public bool NamesDayAndWeekday() =>
+        FieldsOf(Cron ?? "") is [_, _, .., [not ('*' or '?'), ..], _, [not ('*' or '?'), ..]];
+
     public IEnumerable<(string Key, string Problem)> Check()
     {
         if (CronProblem() is { } problem)
@@ -47,9 +52,8 @@ internal sealed record ScheduleSettings : ICheckedSettings
         }
     }
 
-    private static CronExpression Parse(string cron)
-    {
-        int fields = cron.Split([' ', '\t'], StringSplitOptions.RemoveEmptyEntries).Length;
-        return CronExpression.Parse(cron, fields == 6 ? CronFormat.IncludeSeconds : CronFormat.Standard);
-    }
+    private static string[] FieldsOf(string cron) => cron.Split([' ', '\t'], StringSplitOptions.RemoveEmptyEntries);
+
+    private static CronExpression Parse(string cron) =>
+        CronExpression.Parse(cron, FieldsOf(cron).Length == 6 ? CronFormat.IncludeSeconds : CronFormat.Standard);
 }

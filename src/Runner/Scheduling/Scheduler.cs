@@ -93,6 +93,7 @@ internal sealed class Scheduler(
         var output = new OutputFolder(Pipeline.OutputDirectory);
         timetable = Pipeline.Schedule is { } schedule ? new Timetable(schedule, output, time.GetUtcNow()) : null;
         (isConfigured, nextListing) = (true, TimeSpan.Zero);
+        WarnOfDayAndWeekday();
         AnnounceNextRun();
         if (Watch is { } watch)
         {
@@ -138,7 +139,7 @@ internal sealed class Scheduler(
             AnnounceNextRun();
         }
 
-        if (result.Postponed > 0)
+        if (result.Postponed > 0 || result.Recordings.Any(state => state.IsHeldOpen))
         {
             PlanRetry();
         }
@@ -158,9 +159,27 @@ internal sealed class Scheduler(
     {
         if (timetable?.Next is { } next)
         {
-            string due = TimeZoneInfo.ConvertTime(next, Pipeline.Schedule!.Zone())
-                .ToString("yyyy-MM-dd HH:mm:ss zzz", CultureInfo.InvariantCulture);
+            string due = InScheduleZone(next);
             log.NextRun(due);
         }
     }
+
+    private void WarnOfDayAndWeekday()
+    {
+        if (Pipeline.Schedule is not { } schedule || !schedule.NamesDayAndWeekday())
+        {
+            return;
+        }
+
+        List<string> times = [];
+        for (DateTimeOffset after = time.GetUtcNow(); times.Count < 3 && schedule.NextAfter(after) is { } next; after = next)
+        {
+            times.Add(InScheduleZone(next));
+        }
+
+        log.DayAndWeekday(schedule.Cron!, string.Join(", ", times));
+    }
+
+    private string InScheduleZone(DateTimeOffset moment) => TimeZoneInfo.ConvertTime(moment, Pipeline.Schedule!.Zone())
+        .ToString("yyyy-MM-dd HH:mm:ss zzz", CultureInfo.InvariantCulture);
 }

@@ -11,6 +11,10 @@ internal static partial class ServeLog
     [LoggerMessage(LogLevel.Information, "The next scheduled run is due at {Due}.")]
     public static partial void NextRun(this ILogger log, string due);
 
+    [LoggerMessage(LogLevel.Warning, "The schedule '{Cron}' runs only when both its day and its weekday match, "
+        + "where cron would run on either. The next three times are {Times}. Put * for one of the two if that is too seldom.")]
+    public static partial void DayAndWeekday(this ILogger log, string cron, string times);
+
     [LoggerMessage(LogLevel.Information, "Running, because {Reason}.")]
     public static partial void RunTriggered(this ILogger log, string reason);
 

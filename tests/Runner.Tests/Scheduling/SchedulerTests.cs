@@ -32,6 +32,31 @@ public sealed class SchedulerTests : IDisposable
     }
 
     [Fact]
+    public void A_day_with_a_weekday_needs_both_and_is_warned_of_with_the_next_three_times()
+    {
+        Start("schedule: {cron: '0 2 13 * FRI', time_zone: Europe/Paris}", "2026-02-05");
+
+        Pass(TimeSpan.FromDays(16), TimeSpan.FromDays(1));
+
+        // The three Fridays the 13th of 2026.
+        Assert.Contains(
+            "2026-02-13 02:00:00 +01:00, 2026-03-13 02:00:00 +01:00, 2026-11-13 02:00:00 +01:00",
+            Assert.Single(lab.Log, line => line.StartsWith("warning", StringComparison.Ordinal)));
+        Assert.Single(runs);
+    }
+
+    [Theory]
+    [InlineData("0 2 1-7 * 1", true)]
+    [InlineData("30 0 2 1 * MON", true)]
+    [InlineData("0 2 1 * *", false)]
+    [InlineData("0 2 ? * 1", false)]
+    [InlineData("0 2 */2 * 1", false)]
+    [InlineData("0 0 2 * * 1", false)]
+    [InlineData("@daily", false)]
+    public void Only_a_line_that_cron_reads_otherwise_is_warned_of(string cron, bool isWarnedOf) =>
+        Assert.Equal(isWarnedOf, new ScheduleSettings { Cron = cron }.NamesDayAndWeekday());
+
+    [Fact]
     public void One_run_makes_up_for_any_downtime_and_a_mere_restart_makes_none()
     {
         Start(Hourly, "2026-01-01 00:10");
