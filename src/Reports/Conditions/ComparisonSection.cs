@@ -1,6 +1,7 @@
 using RecordingPipeline.Analytics.Conditions;
 using RecordingPipeline.Reports.Pages;
 using RecordingPipeline.Reports.Prose;
+using RecordingPipeline.Reports.Tables;
 using RecordingPipeline.Stages.Pipeline;
 
 namespace RecordingPipeline.Reports.Conditions;
@@ -9,9 +10,7 @@ namespace RecordingPipeline.Reports.Conditions;
 internal sealed class ComparisonSection(Html html, Plots plots, BatchComparison batch)
 {
     // One row of figures.
-    private const int HeadlinesWithoutEvents = 3;
-
-    private static readonly string[] HeadlinesOfEvents = ["rate", "detected_rate", "event_amplitude"];
+    private const int FewestHeadlines = 3;
 
     private int figureCount;
 
@@ -57,22 +56,12 @@ internal sealed class ComparisonSection(Html html, Plots plots, BatchComparison 
 
     private static string Title(ConditionComparison comparison) => $"{comparison.Compared} against {comparison.Reference}";
 
-    private static ParameterContrast[] Headlines(ConditionComparison comparison)
-    {
-        ParameterContrast[] ofEvents =
-        [
-            .. from owner in comparison.Parameters.Select(parameter => Phrases.Owner(parameter.Key)).Distinct()
-               where comparison.Parameters.Any(parameter => parameter.Key == owner + ".detected_rate")
-               from name in HeadlinesOfEvents
-               from parameter in comparison.Parameters
-               where parameter.Key == $"{owner}.{name}"
-               select parameter,
-        ];
-
-        // The peak conductance would only repeat the quantal conductance.
-        var others = comparison.Parameters.Where(parameter => Phrases.Property(parameter.Key) != "peak conductance");
-        return ofEvents.Length > 0 ? ofEvents : [.. others.Take(HeadlinesWithoutEvents)];
-    }
+    // The quoted parameters come first. The peak conductance would only repeat the quantal conductance.
+    private static ParameterContrast[] Headlines(ConditionComparison comparison) =>
+    [
+        .. comparison.Parameters.Where(parameter => Phrases.Property(parameter.Key) != "peak conductance")
+            .TakeWhile((parameter, index) => index < FewestHeadlines || SummaryRows.IsQuoted(parameter.Key)),
+    ];
 
     private void WriteAnswer(ConditionComparison comparison, string[] values)
     {

@@ -138,12 +138,13 @@ internal static class ComparisonWording
             : $"No interval: that needs two {(byAnimal ? "animals" : "cells")} in each condition.";
     }
 
-    /// <summary>An ordinary ratio has two decimals, and anything else enough digits to tell its interval's ends apart.</summary>
+    /// <summary>An ordinary ratio has two decimals, and a difference enough for two digits of its interval's width.</summary>
     private static string Number(Contrast contrast, double value)
     {
         Effect effect = contrast.Effect;
-        return contrast.Measure == Measure.Ratio && value is >= 0.1 and < 10 && !(effect.High - effect.Low < 0.05)
-            ? Numbers.Tick(value, step: 0.01)
+        double width = effect.High - effect.Low;
+        return contrast.Measure == Measure.Difference && width > 0 ? Numbers.Tick(value, step: width / 10)
+            : contrast.Measure == Measure.Ratio && value is >= 0.1 and < 10 && !(width < 0.05) ? Numbers.Tick(value, step: 0.01)
             : Numbers.Rounded(value, Numbers.DigitsFor(effect.Value, effect.Low, effect.High));
     }
 }

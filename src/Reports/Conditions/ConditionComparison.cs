@@ -25,7 +25,8 @@ internal sealed record ConditionComparison(
     private const int MostInAllPairs = 4;
 
     // Potentials have no natural zero, and the others are already ratios or lie near zero.
-    private static readonly string[] EndingsOfDifferences = ["potential", "error", "cv", "probability"];
+    private static readonly string[] EndingsOfDifferences =
+        ["potential", "error", "cv", "probability", "failure_rate", "run_down"];
 
     /// <summary>Such as "genotype = ko", if only the recordings with that value of another label were compared.</summary>
     public string? Within { get; init; }
@@ -111,5 +112,5 @@ internal sealed record ConditionComparison(
     }
 
     private static Measure MeasureFor(string key) =>
-        EndingsOfDifferences.Contains(key.Split('.', '_')[^1]) ? Measure.Difference : Measure.Ratio;
+        EndingsOfDifferences.Any(ending => key.EndsWith(ending, StringComparison.Ordinal)) ? Measure.Difference : Measure.Ratio;
 }

@@ -54,8 +54,9 @@ internal static class ConditionFigures
             curve.Shares.Zip(curve.StandardErrors, (share, error) => Math.Clamp(share + errors * error, 0, 1));
 
         Series[] bands = [.. set.Curves.Select(Band).Where(band => band.HasValues)];
+        string noun = set.Quantity == "interval" ? "interval" : "event";
         IEnumerable<string> counts = set.Curves.Select(curve =>
-            $"{curve.Condition}: {Words.Count(curve.Events, set.Quantity)} in {Words.Count(curve.Cells, "cell")}");
+            $"{Words.Count(curve.Events, noun)} from {Words.Count(curve.Cells, "cell")} in {curve.Condition}");
         return new Figure(
             id,
             $"{Phrases.Capitalised(set.Quantity)}s of detected {set.Synapse} events",
@@ -65,7 +66,7 @@ internal static class ConditionFigures
             [.. set.Curves.Select(Line), .. bands])
         {
             Guides = [1],
-            Caption = (bands.Length > 0 ? "Mean and standard error over cells. " : "") + string.Join("; ", counts) + ".",
+            Caption = (bands.Length > 0 ? "Mean and standard error over cells: " : "") + string.Join(", ", counts) + ".",
         };
     }
 

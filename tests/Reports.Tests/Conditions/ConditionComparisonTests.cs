@@ -110,7 +110,7 @@ public sealed class ConditionComparisonTests : IDisposable
             ? Cell(condition, i, 0.5 + 0.01 * i, 0.4 + 0.01 * i, 10 + i, rateIsKnown)
             : Cell(condition, i, size * (0.5 + 0.01 * i), noise * (0.4 + 0.01 * i), rate * (10 + i), rateIsKnown)));
 
-        string? warning = table.Texts("warning")[0];
+        string? warning = table.Texts("warning")[Array.IndexOf(table.Texts("parameter"), "a.detected_rate")];
         Assert.Equal(cause is null, warning is null);
         Assert.Contains(cause ?? "", warning ?? "");
         Assert.Contains(advice ?? "", warning ?? "");

@@ -8,6 +8,10 @@ public sealed class ConditionTests
         inputs:
           - {path: data/*.h5, window: [0 ms, 100 ms], labels: {drug: before}}
           - {path: data/*.h5, window: [100 ms, 200 ms], labels: {drug: after}}
+        model:
+          membrane: {time_constant: 20 ms, resting_potential: -60 mV, leak_conductance: 10 nS}
+          synapses: [{name: excitatory, quantal_conductance: 4 nS}]
+        stages: [invert, smooth, deconvolve]
         output: {csv: true}
         """;
 
