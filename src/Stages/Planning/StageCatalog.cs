@@ -42,7 +42,7 @@ internal static class StageCatalog
         (new CompareStage(), Poisson),
         (new StateInputStage(), [RecordingKind.States]),
         (new TrialInputStage(), [RecordingKind.Repeats]),
-        (new ThresholdStage(), Poisson),
+        (new ThresholdStage(), EveryKind),
     ];
 
     /// <summary>Every stage with its default settings, in an order that their dependencies allow.</summary>
