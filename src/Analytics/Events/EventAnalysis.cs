@@ -75,7 +75,7 @@ internal sealed record EventAnalysis(
         {
             ResolutionMs = 2.5 * shapes.Kinetics.WidthMs,
         };
-        if (found < FewestFound || detection.ClearCount(index) < FewestClear)
+        if (found < FewestFound || detection.ClearCount(index) < (index == 0 ? FewestClear : FewestFound))
         {
             return family;
         }

@@ -36,17 +36,18 @@ internal sealed record EventsStage : Stage<EventsResult>
         CleanResult? cleaned = input.Find<CleanResult>();
         Ensemble traces = input.Kind == RecordingKind.Steps && cleaned is not null ? cleaned.Traces : input.Ensemble;
         Func<int, IEnumerable<SampleSpan>>? quiet = QuietSpans(input, traces);
-        ILookup<string, SampleSpan> firing = Firing.SpansOf(
-            (cleaned?.Spikes ?? []).Select(spike => (spike.TrialId, spike.OnsetMs, spike.TimeMs)), traces.Samples);
-        bool isFiring = Firing.Dominates(firing, traces);
+        var firing = Firing.Of((cleaned?.Spikes ?? []).Select(spike => (spike.TrialId, spike.OnsetMs, spike.TimeMs)), traces);
         bool hasHiddenEdges = input.Kind == RecordingKind.Steps && traces.Conditions is [{ CurrentPa.Length: 1 }];
-        List<Stretch> stretches = hasHiddenEdges ? [] : Stretch.Of(traces, quiet ?? (_ => [new(0, traces.Samples.Count)]), firing);
+        List<Stretch> stretches = hasHiddenEdges ? [] : Stretch.Of(traces, quiet ?? (_ => [new(0, traces.Samples.Count)]), firing.Spans);
+        stretches = input.Kind == RecordingKind.Steps && stretches.TrueForAll(stretch => stretch.CurrentPa is null)
+            ? firing.Subthreshold(stretches, traces)
+            : stretches;
         if (stretches.Sum(stretch => stretch.WatchedMs) < LeastSearchedMs)
         {
             log.Note("events_not_searched", "Single events were not looked for: " + (hasHiddenEdges
                 ? "the current is not known, so its edges cannot be told from events."
                 : $"under {Words.Ms(LeastSearchedMs)} of the recording is quiet and free of spikes and edges."));
-            return log.Done(new EventsResult(traces, null, []) { IsFiring = isFiring }) with { Revision = EventModel.NotSearched(input) };
+            return log.Done(new EventsResult(traces, null, []) { IsFiring = firing.Dominates }) with { Revision = EventModel.NotSearched(input) };
         }
 
         LogEstimate membraneMs = input.Parameters[ParameterKey.TimeConstant]
@@ -58,7 +59,7 @@ internal sealed record EventsStage : Stage<EventsResult>
         {
             GaveModel = model.GivesSynapse,
             AreFromQuietTimes = quiet is not null,
-            IsFiring = isFiring,
+            IsFiring = firing.Dominates,
         };
         Ensemble? levelled = model.Baseline is { } baseline ? events.Levelled(traces, baseline, model.LevelMv) : null;
         return log.Done(result) with { Revision = model.Revision, Traces = levelled };

@@ -21,6 +21,9 @@ internal sealed class DefaultFit(
     private const double SlowBandHz = 100;
     private const double DendriteLogSd = 0.15;
 
+    // The time constant shows only at the lowest frequencies, which wander and sag bend by about this much in a real cell.
+    private const double SlowBandLogSd = 0.2;
+
     // A smaller change of the time constant is not worth another fit.
     private const double LeastShift = 0.01;
 
@@ -58,7 +61,8 @@ internal sealed class DefaultFit(
             return loose;
         }
 
-        double averageMs = LogEstimate.Within(tau.ValueIn(fit.Neuron), interval.Low, interval.High).CombinedWith(usual).Value;
+        double averageMs = LogEstimate.Within(tau.ValueIn(fit.Neuron), interval.Low, interval.High)
+            .Widened(SlowBandLogSd).CombinedWith(usual).Value;
         if (Math.Abs(averageMs / tau.ValueIn(fit.Neuron) - 1) < LeastShift)
         {
             return loose;
