@@ -58,7 +58,11 @@ internal static class Sample
             new ModelEstimate(
                 new NeuronModel(
                     new Membrane(20, -60, 10), [.. synapses.Select(name => new Synapse(name, 0, Kernel.Alpha(2.5), 4))]),
-                parameters));
+                parameters))
+        {
+            Kind = trials * currents > 1 ? RecordingKind.Repeats : RecordingKind.Spontaneous,
+            KindReason = "It was made so.",
+        };
     }
 
     /// <summary>With the results of every stage.</summary>

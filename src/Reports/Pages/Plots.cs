@@ -47,7 +47,7 @@ internal sealed class Plots(Html html, SvgSource svgSource)
         html.Line($"</div>");
     }
 
-    /// <summary>Without title or caption. A figure that is placed twice is stored once.</summary>
+    /// <summary>Without title or caption.</summary>
     public void PlaceBare(Figure figure) => html.Line(
         $"""<div class="plot" data-figure="{IndexIn(placed, figure)}" role="img" aria-label="{figure.Title}"></div>""");
 

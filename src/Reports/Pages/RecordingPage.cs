@@ -16,14 +16,14 @@ internal static class RecordingPage
         using var html = new Html(path, provenance.Source + " · vmpipe");
         var plots = new Plots(html, settings.Figures ? SvgSource.FileBesidePage : SvgSource.None);
         Start(html, provenance, [Findings.Extent(analysis), analysis.Source.Format, "channel " + analysis.Source.Channel]);
-        Overview.Write(html, plots, report);
+        Overview.Write(html, report);
         WriteEvidence(html, plots, report);
         html.Line($"""
             <section id="methods"><h2>Methods <button type="button" id="copy-methods">Copy</button></h2>
             <div id="methods-text" class="prose"><p>{MethodsParagraph.Of(report, provenance.ToolVersion)}</p>
             <p>{MethodsParagraph.Citation}</p></div></section>
             """);
-        Finish(html, provenance, analysis.Source.Paths.Count);
+        Finish(html, provenance, analysis.Source.Paths.Count, report.Sections.SelectMany(section => section.Provenance));
         plots.WriteDataAndScripts();
         html.Script("recording.js");
         html.End();
@@ -37,7 +37,7 @@ internal static class RecordingPage
             <section id="verdict" class="verdict failed"><h2>This recording was not analysed.</h2>
             <p>{failure.Cause}</p><p class="remedy"><strong>Remedy:</strong> {failure.Remedy}</p></section>
             """);
-        Finish(html, provenance, 1);
+        Finish(html, provenance, 1, []);
         html.End();
     }
 
@@ -60,22 +60,41 @@ internal static class RecordingPage
             <label>to <input name="to" type="number" step="any"> <span class="unit"></span></label>
             <button type="button" name="whole">Whole sweep</button></form>
             """);
-        foreach (var (id, title, blocks) in report.Page)
+
+        void Write(Place place)
         {
-            SectionMarkup.Write(html, plots, id, title, blocks);
+            foreach (PagePart part in report.Page.Where(part => part.Place == place))
+            {
+                SectionMarkup.Write(html, plots, part.Id, part.Title, part.Blocks);
+            }
+        }
+
+        Write(Place.Leading);
+        ParameterTable.Write(html, report.Analysis);
+        Write(Place.Following);
+        if (report.Page.Any(part => part.Place == Place.Folded))
+        {
+            html.Line($"""<details id="more-detail"><summary>More on the fluctuations of Vm</summary>""");
+            Write(Place.Folded);
+            html.Line($"</details>");
         }
 
         html.Line($"</div>");
     }
 
-    private static void Finish(Html html, Provenance provenance, int files)
+    private static void Finish(Html html, Provenance provenance, int files, IEnumerable<(string Term, string Text)> more)
     {
         html.Line($"""
             <section id="provenance"><h2>Provenance</h2><dl>
             <dt>Source</dt><dd>{provenance.Source}{(files > 1 ? $" ({Words.Count(files, "file")})" : "")}</dd>
             <dt>Input hash</dt><dd><code>{provenance.InputHash ?? Numbers.Missing}</code></dd>
-            <dt>Made by</dt><dd>vmpipe {provenance.ToolVersion}</dd></dl>
             """);
+        foreach (var (term, text) in more)
+        {
+            html.Line($"<dt>{term}</dt><dd>{text}</dd>");
+        }
+
+        html.Line($"<dt>Made by</dt><dd>vmpipe {provenance.ToolVersion}</dd></dl>");
         if (provenance.Settings is { } settings)
         {
             string text = Encoding.UTF8.GetString(JsonWriting.Readable(json => json.Node(settings)).Span);

@@ -69,7 +69,6 @@ internal sealed class CumulantFigures(CumulantsResult result, Analysis analysis,
                 yield return timeline.Figure(id, title, axis, [.. Chance(condition.Index), .. series]) with
                 {
                     IsWide = conditions.Length == 1,
-                    Role = Predicted is not null && place == conditions.Length / 2 ? FigureRole.Test : FigureRole.Evidence,
                     Caption = place == 0 && series[1].HasValues && NoiseMv2 > 0
                         ? $"The prediction includes {noise} of recording noise and baseline variation."
                         : "",

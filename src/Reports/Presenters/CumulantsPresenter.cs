@@ -20,7 +20,7 @@ internal sealed class CumulantsPresenter : Presenter<CumulantsResult>
         ];
 
     protected override Section Present(CumulantsResult result, Analysis analysis, Timeline timeline) =>
-        new("cumulants", TracesPresenter.Title)
+        new("cumulants", "Across sweeps")
         {
             TimeCourse = [.. Columns(analysis, 0)],
             Blocks = Blocks(new CumulantFigures(result, analysis, timeline)),

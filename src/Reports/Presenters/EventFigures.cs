@@ -7,34 +7,27 @@ using RecordingPipeline.Reports.Prose;
 using RecordingPipeline.Reports.Sections;
 using RecordingPipeline.Stages.Events;
 using RecordingPipeline.Stages.Pipeline;
-using RecordingPipeline.Stages.Results;
 
 namespace RecordingPipeline.Reports.Presenters;
 
-/// <summary>Events on the trace, their mean, and their amplitudes and intervals beside what independent events would give.</summary>
+/// <summary>Events on the trace, their mean, and their amplitudes and intervals beside their predictions.</summary>
 internal static class EventFigures
 {
     // Single events can be seen across a page in a stretch that holds this many.
     private const int ShownEvents = 40;
     private const int MostPoints = 8000;
 
-    public static IEnumerable<Block> Blocks(EventsResult result, Analysis analysis)
+    public static IEnumerable<Block> Blocks(EventsResult result)
     {
         if (result.Events is not { Psps.Count: > 0 } events)
         {
             yield break;
         }
 
-        yield return new FigureRow(Trace(result, events) with
+        yield return new FigureRow(Trace(result, events));
+        foreach (EventFamily family in events.Families.Where(family => family.Mean is not null))
         {
-            Role = result.GaveModel && !result.AreFromQuietTimes ? FigureRole.Answer : FigureRole.Evidence,
-        });
-        foreach (EventType type in result.Types.Where(type => type.Family.Mean is not null))
-        {
-            Figure? intervals = Intervals(type.Family);
-            bool leads = analysis.Kind != RecordingKind.Repeats && result.GaveModel && type == result.Types[0];
-            yield return new FigureRow(
-                Mean(type.Family), Amplitudes(type.Family, events), leads && intervals is not null ? intervals with { Role = FigureRole.Test } : intervals);
+            yield return new FigureRow(Mean(family), Amplitudes(family, events), Intervals(family));
         }
     }
 
@@ -48,7 +41,8 @@ internal static class EventFigures
         Psp[] own = [.. events.Psps.TakeWhile(psp => psp.Trial == trial)];
         TimeGrid samples = result.Traces.Samples;
         Trial sweep = result.Traces.Trials.ElementAt(trial);
-        int count = own.Length > ShownEvents ? (int)((own[ShownEvents].TimeMs - samples.StartMs) / samples.StepMs) : samples.Count;
+        int count = own.Length <= ShownEvents ? samples.Count
+            : (int)((own[ShownEvents].TimeMs - samples.StartMs) / samples.StepMs);
         TimeGrid grid = samples with { Count = count };
         var timeline = new Timeline(result.Traces with { Samples = grid }, grid, MostPoints);
         float[] voltageMv = timeline.Thinning.Extremes<float>(sweep.VoltageMv.AsSpan(0, count));
@@ -71,7 +65,8 @@ internal static class EventFigures
         Series[] series =
         [
             new("Vm", Mark.Line, Colour.Measured, voltageMv) { Width = 0.8 },
-            Series.Of("Baseline", Mark.Line, Colour.Green, positions.Select(at => events.Baseline?.At(trial, at * msPerPosition) ?? double.NaN)),
+            Series.Of("Baseline", Mark.Line, Colour.Green,
+                positions.Select(at => events.Baseline?.At(trial, at * msPerPosition) ?? double.NaN)),
             .. events.Families.Select(Marks),
         ];
         return timeline.Figure("events", "Events on the trace", new Axis("Vm", "mV"), series) with
@@ -105,10 +100,11 @@ internal static class EventFigures
     {
         var histogram = AmplitudeHistogram.Of(family, events);
         return new Figure(
-            Id("amplitudes", family), $"{EventWording.Noun(family)} amplitudes", new Axis("Amplitude", "mV") { IncludesZero = true },
-            new Axis("Events", "") { IncludesZero = true }, histogram.PeaksMv,
+            Id("amplitudes", family), $"{EventWording.Noun(family)} amplitudes",
+            new Axis("Amplitude", "mV") { IncludesZero = true }, new Axis("Events", "") { IncludesZero = true }, histogram.PeaksMv,
             [
-                Series.Of("Too small to see", Mark.Band, Colour.SkyBlue.Faded(0.5), histogram.All.Zip(histogram.Unseen, (all, unseen) => all - unseen))
+                Series.Of("Too small to see", Mark.Band, Colour.SkyBlue.Faded(0.5),
+                    histogram.All.Zip(histogram.Unseen, (all, unseen) => all - unseen))
                     with { Upper = Series.Singles(histogram.All) },
                 Series.Of("Found", Mark.Bars, Colour.Grey.Faded(0.55), histogram.Found),
                 Series.Of("Predicted to be found", Mark.Line, Colour.Predicted, histogram.Predicted),
@@ -121,12 +117,15 @@ internal static class EventFigures
         };
     }
 
-    private static Figure? Intervals(EventFamily family) => IntervalHistogram.Of(family.Trains, family.ResolutionMs) is { } histogram
+    private static Figure? Intervals(EventFamily family) =>
+        IntervalHistogram.Of(family.Trains, family.ResolutionMs) is { } histogram
         ? new Figure(
-            Id("intervals", family), $"Intervals between {EventWording.Noun(family)}s", new Axis("Interval", "ms") { IsLogarithmic = true },
-            new Axis("Intervals", "") { IncludesZero = true }, histogram.IntervalsMs,
+            Id("intervals", family), $"Intervals between {EventWording.Noun(family)}s",
+            new Axis("Interval", "ms") { IsLogarithmic = true }, new Axis("Intervals", "") { IncludesZero = true },
+            histogram.IntervalsMs,
             [
-                Series.Of("Independent events", Mark.Band, Colour.Predicted.Faded(0.2), histogram.Low) with { Upper = Series.Singles(histogram.High) },
+                Series.Of("Independent events", Mark.Band, Colour.Predicted.Faded(0.2), histogram.Low)
+                    with { Upper = Series.Singles(histogram.High) },
                 Series.Of("Independent events", Mark.Line, Colour.Predicted, histogram.Predicted),
                 Series.Of("Measured", Mark.Points, Colour.Measured, histogram.Measured),
             ])

@@ -18,8 +18,11 @@ internal sealed class EventsPresenter : Presenter<EventsResult>
         Scalars = { ["events"] = Scalars(result) },
         Tables = [Table(result), MeanTable(result)],
         TimeCourse = [BaselineColumn(result, analysis), .. ColumnsOfAbsentTypes(analysis)],
-        Blocks = EventFigures.Blocks(result, analysis),
+        Blocks = EventFigures.Blocks(result),
         Headline = EventWording.Headline(result, analysis),
+        Details = EventWording.Details(result, analysis),
+        VerdictClause = EventWording.VerdictClause(result, analysis.Comparison),
+        IsSufficient = EventWording.AreSufficient(analysis),
         Methods = EventWording.Methods(result),
     };
 

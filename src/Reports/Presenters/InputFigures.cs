@@ -22,10 +22,7 @@ internal sealed class InputFigures(InputResult? result, Analysis analysis, Timel
             ? $"Smoothed over a half-width of {InputWording.Bandwidth(result)}. Briefer peaks come out lower. "
                 + "The band allows for that, and for the error of every value of the cell that was not given."
             : "Not smoothed.";
-        return Course("conductance", "Synaptic conductance", new Axis("Conductance", "nS"), [.. series], caption) with
-        {
-            Role = inputs is [{ RateHz: not null }] ? FigureRole.Evidence : FigureRole.Answer,
-        };
+        return Course("conductance", "Synaptic conductance", new Axis("Conductance", "nS"), [.. series], caption);
     }
 
     public Figure Rate()
@@ -44,10 +41,7 @@ internal sealed class InputFigures(InputResult? result, Analysis analysis, Timel
             return timeline.Line("Given", Colour.Ink, given) with { Mark = Mark.Dashed, Member = synapse.Name };
         });
         string caption = "Events per second, summed over all synapses of a type.";
-        return Course("rate", "Presynaptic rate", new Axis("Rate", "Hz"), [.. estimates, .. hypotheses], caption) with
-        {
-            Role = FigureRole.Answer,
-        };
+        return Course("rate", "Presynaptic rate", new Axis("Rate", "Hz"), [.. estimates, .. hypotheses], caption);
     }
 
     public Figure? CrossValidation()

@@ -1,9 +1,6 @@
-using System.Text.Json.Nodes;
 using RecordingPipeline.Analytics.Estimation;
 using RecordingPipeline.Reports.Figures;
-using RecordingPipeline.Reports.Prose;
 using RecordingPipeline.Reports.Sections;
-using RecordingPipeline.Reports.Summaries;
 using RecordingPipeline.Reports.Tables;
 using RecordingPipeline.Stages.Estimation;
 using RecordingPipeline.Stages.Results;
@@ -19,13 +16,16 @@ internal sealed class InputPresenter : Presenter
     {
         InputResult? result = analysis.Find<InputResult>();
         var section = new Section("synaptic-input", Title) { Blocks = Blocks(new InputFigures(result, analysis, timeline)) };
+
+        // Single events, states and steps each have a better answer than the mean over time.
+        bool isTold = analysis.Kind is RecordingKind.States or RecordingKind.Steps
+            || (analysis.Kind != RecordingKind.Repeats && EventWording.AreSufficient(analysis));
         return result is null ? section : section with
         {
-            Scalars = new() { ["smoothing"] = result.Recovery.Smoothed is [var first, ..] ? Scalars(first) : null },
             TimeCourse = [.. result.Inputs.SelectMany(Columns)],
             Methods = InputWording.Methods(result),
-            Headline = Phrases.Paragraph(
-                result.Inputs.Select(input => InputWording.Finding(analysis, input)).Prepend(InputWording.Balance(analysis))),
+            Headline = isTold ? null : InputWording.Headline(analysis, result),
+            Details = isTold ? null : InputWording.Details(analysis, result),
         };
     }
 
@@ -37,17 +37,8 @@ internal sealed class InputPresenter : Presenter
 
     private static IEnumerable<Block> Blocks(InputFigures figures)
     {
-        yield return new FigureRow(figures.Conductance(), figures.Rate());
-        yield return new FigureRow(figures.CrossValidation());
+        yield return new FigureRow(figures.Rate(), figures.Conductance());
     }
-
-    private static JsonObject Scalars(SmoothedConductance smoothed) => new()
-    {
-        ["cross_validation"] = smoothed.Search?.LeftOut.Key(),
-        ["bandwidth_ms"] = smoothed.BandwidthMs,
-        ["tried_bandwidths_ms"] = (smoothed.Search?.BandwidthsMs ?? []).ToJson(),
-        ["errors_nS2"] = (smoothed.Search?.ErrorsNs2 ?? []).ToJson(),
-    };
 
     private static IEnumerable<Column> Columns(SynapticInput input) =>
     [

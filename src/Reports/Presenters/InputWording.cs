@@ -18,43 +18,16 @@ internal static class InputWording
         return Numbers.Time(first.BandwidthMs, 3) + owner;
     }
 
-    /// <summary>What came through one synapse type. Null when nothing is known of it.</summary>
-    public static string? Finding(Analysis analysis, SynapticInput input)
+    /// <summary>What came through each synapse type, in one sentence. Null when nothing is known of any.</summary>
+    public static string? Headline(Analysis analysis, InputResult result)
     {
-        if (input.RateHz is not { } rate || PeakOf(rate) is not { } peak)
-        {
-            return Curve.MeanOfPresent(input.ConductanceNs ?? input.RawConductanceNs) is var mean && double.IsFinite(mean)
-                ? $"The {input.Name} conductance averaged {Numbers.WithUnit(Numbers.Rounded(mean), "nS")}."
-                : null;
-        }
-
-        double meanHz =
-            analysis.Parameters.GetValueOrDefault(ParameterKey.MeanRate(input.Name))?.Value ?? Curve.MeanOfPresent(rate);
-        if (!double.IsFinite(meanHz))
-        {
-            return null;
-        }
-
-        string highest = analysis.Ensemble.TrialCount > 1 && rate[peak] > 0
-            ? $" and peaked at {Hertz(rate[peak])}, {Numbers.Time(analysis.Grid[peak], 3)} into the sweep"
-            : "";
-        var size = analysis.Parameters.GetValueOrDefault(ParameterKey.QuantalConductance(input.Name));
-        return Phrases.Paragraph(
-            $"The {input.Name} rate averaged {Hertz(meanHz)}{highest}.",
-            size?.Origin == Origin.Assumed ? "It rests on an assumed event size: events twice as large would halve it." : null);
+        bool isAlone = result.Inputs.Count == 1;
+        string[] findings = [.. result.Inputs.Select(input => Finding(analysis, input, isAlone)).OfType<string>()];
+        return findings.Length == 0 ? null : Phrases.Capitalised(string.Join(", and ", findings)) + ".";
     }
 
-    /// <summary>How inhibition stands to excitation. Null unless both respond.</summary>
-    public static string? Balance(Analysis analysis)
-    {
-        static string Text(Parameter parameter) =>
-            $"{Numbers.WithUnit(parameter.ValueText(), parameter.Unit)} ({parameter.IntervalText()})";
-        return analysis.Parameters.GetValueOrDefault(BalanceParameters.Delay) is { Value: not double.NaN } delay
-            && analysis.Parameters[BalanceParameters.PeakRatio] is { Value: not double.NaN } ratio
-            ? $"The delay from excitation to inhibition was {Text(delay)}, "
-                + $"and inhibition peaked at {Text(ratio)} times excitation."
-            : null;
-    }
+    public static string Details(Analysis analysis, InputResult result) => Phrases.Paragraph(
+        result.Inputs.Select(input => Background(analysis, input, result.Inputs.Count == 1)).Prepend(Balance(analysis)));
 
     public static string Methods(InputResult result)
     {
@@ -86,8 +59,63 @@ internal static class InputWording
         _ => "The rate was estimated by circular DFT deconvolution of the smoothed conductance.",
     };
 
-    private static string Hertz(double rate) =>
-        rate < 1000 ? Numbers.WithUnit(Numbers.Rounded(rate), "Hz") : Numbers.WithUnit(Numbers.Rounded(rate / 1000), "kHz");
+    /// <summary>Two types are told by their conductances, which need no size of event and can be compared.</summary>
+    private static string? Finding(Analysis analysis, SynapticInput input, bool isAlone)
+    {
+        double[] conductanceNs = input.ConductanceNs ?? input.RawConductanceNs;
+        string When(int row) => Numbers.Time(analysis.Grid[row], 3) + (isAlone ? " into the sweep" : "");
+        if (analysis.Kind == RecordingKind.Repeats)
+        {
+            return isAlone && input.RateHz is { } rate && PeakOf(rate) is { } top && rate[top] > 0
+                ? $"the {input.Name} input peaks at {At(rate, input.RateBand, top).Quoted(" events a second")}, {When(top)}"
+                : PeakOf(conductanceNs) is { } peak
+                    ? $"the {input.Name} conductance peaks at {At(conductanceNs, input.ConductanceBand, peak).Quoted("\u00a0nS")}"
+                        + $"{(isAlone ? "," : " at")} {When(peak)}"
+                : null;
+        }
+
+        return MeanRate(analysis, input) is { } mean ? mean.Quoted($" {input.Name} events a second")
+            : Curve.MeanOfPresent(conductanceNs) is var meanNs && double.IsFinite(meanNs)
+                ? $"the {input.Name} conductance averages {Numbers.WithUnit(Numbers.Rounded(meanNs, 2), "nS")}"
+            : null;
+    }
+
+    private static string? Background(Analysis analysis, SynapticInput input, bool isAlone)
+    {
+        if (MeanRate(analysis, input) is not { } mean)
+        {
+            return null;
+        }
+
+        Parameter? Of(string key) => analysis.Parameters.GetValueOrDefault(key) is { Value: not double.NaN } known ? known : null;
+        string subject = isAlone ? "The" : $"The {input.Name}";
+        return Phrases.Paragraph(
+            analysis.Kind == RecordingKind.Repeats ? $"{subject} rate averages {mean.Quoted("\u00a0Hz")}." : null,
+            Of(ParameterKey.QuantalConductance(input.Name))?.Origin == Origin.Assumed
+                ? $"{subject} rate rests on an assumed event size: events twice as large would halve it."
+                : isAlone && Of(ParameterKey.EventAmplitude(input.Name)) is { } amplitude
+                    ? $"One event at rest is {amplitude.Quoted("\u00a0mV")} on average."
+                : null);
+    }
+
+    private static Parameter? MeanRate(Analysis analysis, SynapticInput input) =>
+        (analysis.Parameters.GetValueOrDefault(ParameterKey.MeanRate(input.Name))
+            ?? new(Curve.MeanOfPresent(input.RateHz ?? []), "Hz", Origin.Fitted)) is { Value: not double.NaN } mean ? mean : null;
+
+    private static Parameter At(double[] values, Band? band, int row) =>
+        new(values[row], "", Origin.Fitted) { Low = band?.Low[row], High = band?.High[row] };
+
+    /// <summary>How inhibition stands to excitation. Null unless both respond.</summary>
+    private static string? Balance(Analysis analysis)
+    {
+        static string Text(Parameter parameter) =>
+            $"{Numbers.WithUnit(parameter.ValueText(), parameter.Unit)} ({parameter.IntervalText()})";
+        return analysis.Parameters.GetValueOrDefault(BalanceParameters.Delay) is { Value: not double.NaN } delay
+            && analysis.Parameters[BalanceParameters.PeakRatio] is { Value: not double.NaN } ratio
+            ? $"The delay from excitation to inhibition was {Text(delay)}, "
+                + $"and inhibition peaked at {Text(ratio)} times excitation."
+            : null;
+    }
 
     private static int? PeakOf(double[] values)
     {

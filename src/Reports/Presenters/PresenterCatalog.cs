@@ -22,6 +22,7 @@ internal static class PresenterCatalog
         new TrialInputPresenter(),
         new TrialsPresenter(),
         new NoRatePresenter(),
+        new SmoothingPresenter(),
         new FitPresenter(),
         new SharedInputPresenter(),
         new ThresholdPresenter(),

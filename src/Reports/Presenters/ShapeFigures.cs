@@ -50,7 +50,6 @@ internal static class ShapeFigures
         return new Figure(
             $"histogram-{index + 1}", title, Voltage, new Axis("Density", "1/mV") { IncludesZero = true }, voltages, series)
         {
-            Role = FigureRole.Test,
             Caption = lowest < -0.01 * highest ? "An Edgeworth series goes below zero: Vm is too far from Gaussian for it." : "",
         };
 

@@ -16,7 +16,7 @@ internal sealed class StationarityPresenter : Presenter<CompareResult>
     private static readonly Axis Voltage = new("Vm", "mV");
 
     protected override Section? Present(CompareResult result, Analysis analysis, Timeline timeline) =>
-        result.Stationary is not { } report ? null : new("stationarity", TracesPresenter.Title)
+        result.Stationary is not { } report ? null : new("stationarity", "Along the trace")
         {
             Scalars = { ["stationary"] = Scalars(report) },
             Blocks = [new FigureRow([.. Figures(report, timeline)])],

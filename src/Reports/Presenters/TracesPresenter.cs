@@ -9,12 +9,10 @@ namespace RecordingPipeline.Reports.Presenters;
 /// <summary>The sweeps as cleaning left them, and the table of currents if there are several.</summary>
 internal sealed class TracesPresenter : Presenter
 {
-    public const string Title = "The recording";
-
     // A number takes 5.3 bytes of the page.
     private const int MostValues = 110_000;
 
-    public override Section SectionOf(Analysis analysis, Timeline timeline) => new("recording", Title)
+    public override Section SectionOf(Analysis analysis, Timeline timeline) => new("recording", "The recording")
     {
         Tables = analysis.Ensemble.Conditions is { Count: > 1 } conditions
             ? [ResultTable.Stack(conditions.Select((_, index) => Condition(analysis, index)))]

@@ -9,7 +9,7 @@ namespace RecordingPipeline.Reports.Presenters;
 internal sealed class VerdictPresenter : Presenter
 {
     public override Section? SectionOf(Analysis analysis, Timeline timeline) =>
-        analysis.Comparison is not { } comparison ? null : new("tests", "Where model and recording differ")
+        analysis.Comparison is not { } comparison ? null : new("tests", "Tests behind the verdict")
         {
             Blocks = Blocks(comparison, timeline),
             Methods = comparison.Method,
@@ -20,8 +20,12 @@ internal sealed class VerdictPresenter : Presenter
         static Cell[] Row(StatisticTest test) =>
             [Phrases.Capitalised(Phrases.OfKey(test.Name)), Numbers.PValue(test.PValue), Phrases.Capitalised(test.Description)];
 
-        yield return new TextTable(
-            "Tests behind the verdict", ["Statistic", "#p alone", "Largest departure"], [.. comparison.Tests.Select(Row)]);
+        if (comparison.Verdict == Verdict.Consistent)
+        {
+            yield return new Remark(comparison.Explanation);
+        }
+
+        yield return new TextTable(null, ["Statistic", "#p alone", "Largest departure"], [.. comparison.Tests.Select(Row)]);
         if (comparison.Residuals.Count > 0)
         {
             yield return new Remark("A residual is the measured less the predicted value, in standard errors (SE). "

@@ -14,6 +14,19 @@ internal static class ParameterText
     public static string IntervalText(this Parameter parameter) =>
         Numbers.Interval(parameter.Low, parameter.High, Digits(parameter));
 
+    /// <summary>As people quote it: "6.3 EPSPs a second (5.7 to 7.0)". What follows the value starts with its space.</summary>
+    public static string Quoted(this Parameter parameter, string afterValue)
+    {
+        // Two digits, unless the ends of the interval would then be the same.
+        int digits = parameter.High - parameter.Low < 0.1 * Math.Abs(parameter.Value) ? 3 : 2;
+        double? Whole(double? value) => value is { } large && Math.Abs(large) >= 100
+            && Math.Pow(10, Math.Floor(Math.Log10(Math.Abs(large))) + 1 - digits) is var unit
+            ? Math.Round(large / unit) * unit
+            : value;
+        string interval = Numbers.Interval(Whole(parameter.Low), Whole(parameter.High), digits);
+        return Numbers.Rounded(Whole(parameter.Value), digits) + afterValue + (interval.Length > 0 ? $" ({interval})" : "");
+    }
+
     public static string OriginText(this Parameter parameter) => parameter.Origin switch
     {
         Origin.Given => "given",

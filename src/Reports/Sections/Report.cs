@@ -5,6 +5,9 @@ using RecordingPipeline.Stages.Results;
 
 namespace RecordingPipeline.Reports.Sections;
 
+/// <summary>What a page shows under one heading. Every block has something to show.</summary>
+internal sealed record PagePart(string Id, string Title, Place Place, List<Block> Blocks);
+
 /// <summary>The sections of one recording, from which each of its files is rendered.</summary>
 internal sealed class Report
 {
@@ -15,6 +18,7 @@ internal sealed class Report
     private const int MostPointsInSmallFigure = 400;
 
     private readonly Timeline timeline;
+    private readonly Layout layout;
 
     public Report(Analysis analysis, IEnumerable<Presenter> presenters)
     {
@@ -23,32 +27,40 @@ internal sealed class Report
         timeline = new Timeline(analysis.Ensemble, analysis.Grid, Math.Min(MostPointsPerCourse, CourseValues / courses));
         Analysis = analysis;
         Sections = [.. presenters.Select(presenter => presenter.SectionOf(analysis, timeline)).OfType<Section>()];
+        layout = Layout.Of(analysis, Sections);
     }
 
     public Analysis Analysis { get; }
 
     public IReadOnlyList<Section> Sections { get; }
 
-    /// <summary>Empty if no section has one.</summary>
-    public string Headline => Phrases.Paragraph(Sections.Select(section => section.Headline));
+    /// <summary>The answer with the verdict, in one sentence. Empty if no section has one.</summary>
+    public string Headline => Answer is { Headline: { } finding } section
+        ? $"{finding[..^1]}{section.VerdictClause ?? Findings.VerdictClause(Analysis)}."
+        : "";
+
+    /// <summary>The other findings, in sentences.</summary>
+    public string Details => Phrases.Paragraph(layout.Arrange(Sections).SelectMany(
+        section => new[] { ReferenceEquals(section, Answer) ? null : section.Headline, section.Details }));
 
     /// <summary>The time course, then the sections' own.</summary>
     public IEnumerable<ResultTable> Tables => Sections.SelectMany(section => section.Tables).Prepend(
         Sections.SelectMany(section => section.TimeCourse)
             .Aggregate(new ResultTable("timecourse").AddTime(Analysis.Grid), (table, column) => table.Add(column)));
 
-    /// <summary>What the page shows under each heading. Every block has something to show.</summary>
-    public IReadOnlyList<(string Id, string Title, List<Block> Blocks)> Page => field ??= LayOut();
+    public IReadOnlyList<PagePart> Page => field ??= LayOut();
 
     public IEnumerable<Figure> Figures =>
         Page.SelectMany(part => part.Blocks).OfType<FigureRow>().SelectMany(row => row.Figures).OfType<Figure>();
 
+    private Section? Answer => layout.Arrange(Sections).FirstOrDefault(section => section.Headline is { Length: > 0 });
+
     private static bool IsNarrow(FigureRow row) => row.Figures.All(figure => !figure!.IsWide);
 
-    private List<(string Id, string Title, List<Block> Blocks)> LayOut()
+    private List<PagePart> LayOut()
     {
-        List<(string Id, string Title, List<Block> Blocks)> page = [];
-        foreach (Section section in Sections)
+        List<PagePart> page = [];
+        foreach (Section section in layout.Arrange(Sections))
         {
             List<Block> blocks = [.. section.Blocks.Select(IfShown).OfType<Block>()];
             if (blocks.Count == 0)
@@ -56,9 +68,9 @@ internal sealed class Report
                 continue;
             }
 
-            if (page.Count == 0 || page[^1].Title != section.Title)
+            if (page.Count == 0 || (page[^1].Title, page[^1].Place) != (section.Title, layout.PlaceOf(section)))
             {
-                page.Add((section.Id, section.Title, blocks));
+                page.Add(new(section.Id, section.Title, layout.PlaceOf(section), blocks));
                 continue;
             }
 

@@ -24,11 +24,23 @@ internal sealed record Section(string Id, string Title)
     /// <summary>Sentences for the methods paragraph.</summary>
     public string? Methods { get; init; }
 
-    /// <summary>The finding in a sentence, for the top of the page.</summary>
+    /// <summary>The finding in one sentence. That of the page's first section is the answer, and the others follow it.</summary>
     public string? Headline { get; init; }
 
-    /// <summary>A sentence to follow the page's warnings, as a link to this section.</summary>
+    /// <summary>Further findings, in sentences.</summary>
+    public string? Details { get; init; }
+
+    /// <summary>The verdict as it ends this headline, from its comma on, or empty for none. Null takes the usual words.</summary>
+    public string? VerdictClause { get; init; }
+
+    /// <summary>Whether it says all that is known of the synaptic input, so that the fluctuations of Vm add nothing.</summary>
+    public bool IsSufficient { get; init; }
+
+    /// <summary>A sentence to follow the page's notes, as a link to this section.</summary>
     public string? Caution { get; init; }
+
+    /// <summary>What else the result was made from, for the end of the page.</summary>
+    public IReadOnlyList<(string Term, string Text)> Provenance { get; init; } = [];
 }
 
 /// <summary>A piece of a page. One with nothing to show is left out.</summary>

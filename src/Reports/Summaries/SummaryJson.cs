@@ -56,6 +56,7 @@ internal static class SummaryJson
         json.WriteString("kind", analysis?.Kind.Key());
         json.WriteString("kind_reason", analysis?.KindReason);
         json.WriteString("headline", report?.Headline is { Length: > 0 } headline ? headline : null);
+        json.WriteString("findings", report?.Details is { Length: > 0 } details ? details : null);
         json.Object("recording", analysis, value => WriteRecording(json, value));
         json.WriteStartObject("parameters");
         foreach (var (key, parameter) in analysis?.Parameters.AsEnumerable() ?? [])

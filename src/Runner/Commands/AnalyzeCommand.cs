@@ -1,6 +1,5 @@
 using System.CommandLine;
 using Microsoft.Extensions.Logging;
-using RecordingPipeline.Reports;
 using RecordingPipeline.Runner.Batch;
 using RecordingPipeline.Runner.Commands.Analyzing;
 using RecordingPipeline.Runner.Commands.Plumbing;
@@ -54,13 +53,13 @@ internal sealed class AnalyzeCommand : ToolCommand
         var assumptions = new AssumptionNotice();
         foreach (RecordingState state in result.Recordings.Where(state => state is { MadeFrom: not null, Failure: null }))
         {
-            SummaryRow row = RecordingDigest.Print(Path.Combine(result.Directory, state.Job.Folder), terminal);
-            assumptions.Add(row.Parameters, pipeline.Inputs[state.Job.Entry].Model);
+            string folder = Path.Combine(result.Directory, state.Job.Folder);
+            RecordingDigest.Print(folder, pipeline.Inputs[state.Job.Entry].Model, assumptions, terminal);
         }
 
         if (result.Recordings.Count > 1)
         {
-            ClosingReport.Write(result, shard: null, terminal with { IsInteractive = false });
+            ClosingReport.WriteCounts(result, shard: null, terminal.Output);
         }
 
         assumptions.Print(terminal.Error);

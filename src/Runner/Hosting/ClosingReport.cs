@@ -1,7 +1,7 @@
-using System.Globalization;
 using RecordingPipeline.Ingest.Files;
 using RecordingPipeline.Reports;
 using RecordingPipeline.Runner.Batch;
+using RecordingPipeline.Runner.Commands.Analyzing;
 using RecordingPipeline.Runner.Commands.Plumbing;
 using Spectre.Console;
 
@@ -19,11 +19,16 @@ internal static class ClosingReport
             WriteTable(result, terminal.Error);
         }
 
+        WriteCounts(result, shard, terminal.Output);
+    }
+
+    public static void WriteCounts(BatchResult result, Shard? shard, TextWriter output)
+    {
         string counts = $"{result.Analysed} analysed, {result.UpToDate} up to date, {result.Failed} failed"
             + (result.Postponed > 0 ? $", {result.Postponed} postponed" : "")
             + (result.Pending > 0 ? $", {result.Pending} not analysed yet" : "");
         string table = result.Pipeline.Output.Report ? ResultFiles.BatchPage : ResultFiles.BatchTable;
-        terminal.Output.WriteLine(shard is null
+        output.WriteLine(shard is null
             ? $"{counts}. Results: {Path.Combine(result.Directory, table)}"
             : $"Shard {shard}: {counts}. When all shards have ended, 'vmpipe merge' writes the tables.");
     }
@@ -52,16 +57,16 @@ internal static class ClosingReport
             .ThenBy(state => state.Standing == Standing.UpToDate)
             .Take(MostRows).ToHashSet();
         Table table = new Table().Border(TableBorder.Simple)
-            .AddColumns("Recording", "Status", "Trials", "Verdict", "p", "Warnings");
+            .AddColumns("Recording", "Status", "Answer", "Warnings");
         foreach (RecordingState state in result.Recordings.Where(shown.Contains))
         {
             SummaryRow row = result.RowOf(state);
             table.AddRow(
                 new Text(Wording.Printable(row.Source)),
                 StatusOf(state),
-                new Text($"{row.Trials}"),
-                new Text($"{row.Verdict}".ToLowerInvariant()),
-                new Text(row.PValue?.ToString("G2", CultureInfo.InvariantCulture) ?? ""),
+                new Text(row is { Failure: null, Folder: { } folder }
+                    ? RecordingDigest.Answer(Path.Combine(result.Directory, folder))
+                    : ""),
                 new Text($"{row.Warnings}"));
         }
 

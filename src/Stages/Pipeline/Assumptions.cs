@@ -8,7 +8,7 @@ namespace RecordingPipeline.Stages.Pipeline;
 /// <summary>Fills in what nobody stated, and says so.</summary>
 internal static class Assumptions
 {
-    /// <summary>Of the warning that lists what was assumed.</summary>
+    /// <summary>Of the warning or the note that lists what was assumed.</summary>
     public const string Code = "assumed_parameters";
 
     private const double LargestRestErrorMv = 1;
@@ -32,36 +32,52 @@ internal static class Assumptions
     }
 
     /// <summary>Comes after the stages, which may have fitted what was assumed at first.</summary>
-    public static Analysis Declare(Analysis analysis) =>
-        analysis with { Diagnostics = [.. OfAssumed(analysis), .. analysis.Diagnostics, .. OfShiftedRest(analysis)] };
+    public static Analysis Declare(Analysis analysis) => analysis with
+    {
+        Diagnostics = DiagnosticOrder.WorstFirst([.. OfAssumed(analysis), .. analysis.Diagnostics, .. OfShiftedRest(analysis)]),
+    };
+
+    /// <summary>Whether the mean rate of any synapse type is known.</summary>
+    public static bool HasRate(this Analysis analysis) => analysis.Neuron.Synapses.Any(synapse => HasRate(analysis, synapse));
+
+    /// <summary>Whether any result rests on the model of the cell. Evoked amplitudes and release do not.</summary>
+    public static bool UsesModel(this Analysis analysis) =>
+        analysis.Kind != RecordingKind.Evoked || analysis.Stages.Any(stage => stage.Name == "invert");
+
+    private static bool HasRate(Analysis analysis, Synapse synapse) =>
+        analysis.Parameters.GetValueOrDefault(ParameterKey.MeanRate(synapse.Name)) is { Value: not double.NaN };
 
     private static IEnumerable<Diagnostic> OfAssumed(Analysis analysis)
     {
-        // Evoked amplitudes and release rest on none of these.
-        if (analysis.Kind == RecordingKind.Evoked && analysis.Stages.All(stage => stage.Name != "invert"))
-        {
-            yield break;
-        }
-
         // The peak follows from the quantal conductance, and would only repeat it.
         IEnumerable<string> peaks = analysis.Neuron.Synapses.Select(synapse => ParameterKey.PeakConductance(synapse.Name));
-        string[] assumed =
-        [
-            .. analysis.Parameters
-                .Where(entry => entry.Value.Origin == Origin.Assumed)
-                .ExceptBy(peaks, entry => entry.Key)
-                .Select(entry => $"{Words.Parameter(entry.Key)} {Words.Amount(entry.Value.Value, entry.Value.Unit)}"
-                    + (entry.Key == ParameterKey.RestingPotential ? FromBaseline : "")),
-        ];
-        if (assumed.Length > 0)
+        ILookup<bool, string> assumed = analysis.Parameters
+            .Where(entry => entry.Value.Origin == Origin.Assumed && analysis.UsesModel())
+            .ExceptBy(peaks, entry => entry.Key)
+            .ToLookup(
+                entry => DecidesARate(entry.Key, analysis),
+                entry => $"{Words.Parameter(entry.Key)} {Words.Amount(entry.Value.Value, entry.Value.Unit)}"
+                    + (entry.Key == ParameterKey.RestingPotential ? FromBaseline : ""));
+        string lesser = Words.List(assumed[false], int.MaxValue);
+        if (assumed.Contains(true))
         {
-            yield return new Diagnostic(
-                Code,
-                Severity.Warning,
-                $"ASSUMED, not measured: {Words.List(assumed, int.MaxValue)}. The results depend on these; give the values "
-                + "that you know.");
+            yield return new(Code, Severity.Warning, $"ASSUMED, not measured: {Words.List(assumed[true], int.MaxValue)}. "
+                + "The rate depends on that; give the value if you know it."
+                + (lesser.Length > 0 ? $" Also assumed: {lesser}." : ""));
+        }
+        else if (lesser.Length > 0)
+        {
+            yield return new(Code, Severity.Note, $"Assumed, not measured: {lesser}. Give the values that you know.");
         }
     }
+
+    /// <summary>
+    /// A rate is the depolarisation from rest over the size of an event, so either can change it many times over. The other
+    /// values move it little, or scale conductances whose intervals allow for them.
+    /// </summary>
+    private static bool DecidesARate(string key, Analysis analysis) => analysis.Neuron.Synapses.Any(synapse =>
+        HasRate(analysis, synapse)
+        && (key == ParameterKey.RestingPotential || key == ParameterKey.QuantalConductance(synapse.Name)));
 
     private static double BaselineMv(Ensemble traces, NeuronModel neuron) =>
         Baseline.RestingPotential(traces.Conditions[0], traces.Samples.StepMs, neuron);

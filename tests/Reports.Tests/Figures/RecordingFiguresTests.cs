@@ -9,11 +9,12 @@ namespace RecordingPipeline.Reports.Tests.Figures;
 public sealed class RecordingFiguresTests
 {
     [Theory]
-    [InlineData(4, "traces mean sd conductance rate cross-validation spectrum skewness kurtosis")]
-    [InlineData(1, "traces mean block-mean block-sd conductance rate cross-validation spectrum")]
-    public void Repeats_and_a_single_trace_each_get_their_panels(int trials, string ids) =>
-        Assert.Equal($"{ids} autocorrelation-1 histogram-1 residuals-1",
-            string.Join(' ', Sample.Full(trials).Report().Figures.Select(figure => figure.Id)));
+    [InlineData(4, "rate conductance traces mean sd residuals-1 cross-validation spectrum skewness kurtosis "
+        + "autocorrelation-1 histogram-1")]
+    [InlineData(1, "traces block-mean block-sd rate conductance autocorrelation-1 histogram-1 residuals-1 mean "
+        + "cross-validation spectrum")]
+    public void Repeats_and_a_single_trace_each_get_their_panels_in_their_own_order(int trials, string ids) =>
+        Assert.Equal(ids, string.Join(' ', Sample.Full(trials).Report().Figures.Select(figure => figure.Id)));
 
     [Fact]
     public void A_peak_of_one_sample_shows_even_in_a_sweep_that_is_not_drawn()

@@ -65,6 +65,13 @@ internal sealed class OpenPage : IAsyncDisposable
         })
         """);
 
+    /// <summary>Opens what is folded away, and waits until its plots are drawn.</summary>
+    public async Task Unfold()
+    {
+        await Page.EvaluateAsync("document.querySelector('#more-detail')?.setAttribute('open', '')");
+        await Page.WaitForFunctionAsync("[...document.querySelectorAll('.plot')].every(element => element.plot)");
+    }
+
     public Task<bool> ScrollsSideways() => Page.EvaluateAsync<bool>("document.documentElement.scrollWidth > innerWidth");
 
     public async ValueTask DisposeAsync()

@@ -21,9 +21,9 @@ public sealed class RecordingPageTests(Chromium chromium) : IDisposable
     public void Dispose() => scratch.Dispose();
 
     [Theory]
-    [InlineData(25, 1, 1, 14)]
-    [InlineData(1, 1, 1, 13)]
-    [InlineData(3, 3, 2, 16)]
+    [InlineData(25, 1, 1, 12)]
+    [InlineData(1, 1, 1, 11)]
+    [InlineData(3, 3, 2, 14)]
     public async Task Every_plot_is_drawn_and_has_its_SVG(int trials, int currents, int synapses, int plots)
     {
         var analysis = Sample.Full(trials, 1500, currents, new[] { "excitatory", "inhibitory" }[..synapses]);
@@ -40,7 +40,7 @@ public sealed class RecordingPageTests(Chromium chromium) : IDisposable
     }
 
     [Fact]
-    public async Task The_first_screen_has_the_verdict_the_parameters_with_their_notes_and_the_warnings()
+    public async Task The_answer_and_the_warnings_come_first_and_the_parameters_after_the_figures()
     {
         var analysis = Sample.Full();
         analysis = analysis.With("excitatory.decay", new(2.5, "ms", Origin.Given) { Note = "The data cannot identify it." });
@@ -51,10 +51,15 @@ public sealed class RecordingPageTests(Chromium chromium) : IDisposable
 
         await using var page = await Open(analysis);
 
-        await Expect(page["#verdict h2"]).ToHaveTextAsync("The recording is consistent with the shot-noise model (p = 0.43).");
+        await Expect(page["#verdict h2"]).ToContainTextAsync("into the sweep, consistent with the shot-noise model.");
+        await Expect(page["#findings"]).ToContainTextAsync("(p = 0.43)");
+        await Expect(page["#kind"]).ToHaveTextAsync("Analysed as repeats of one response. It was made so.");
+        await Expect(page["#rate"]).ToBeInViewportAsync();
+        await Expect(page["#parameters"]).Not.ToBeInViewportAsync();
         await Expect(page["#parameters"]).ToContainTextAsync("Quantal conductance 4.12 nS 3.90 to 4.40 fitted");
-        await Expect(page["#parameters .remark"]).ToHaveTextAsync(["Both: From steps.", "The data cannot identify it."]);
-        await Expect(page["#warnings li"]).ToHaveTextAsync(["The baseline drifts.", "1 quality check is over its limit."]);
+        await Expect(page["#parameters .remark"]).ToHaveTextAsync(["The data cannot identify it.", "Both: From steps."]);
+        await Expect(page["#warnings li"]).ToHaveTextAsync(["Warning. The baseline drifts."]);
+        await Expect(page["#notes p"]).ToHaveTextAsync(["It is warm.", "1 quality check is over its limit."]);
         await Expect(page["#warnings"]).ToBeInViewportAsync();
         await Expect(page["#quality .tag"]).ToHaveTextAsync(["passed", "over the limit", "not measured"]);
     }
@@ -130,7 +135,7 @@ public sealed class RecordingPageTests(Chromium chromium) : IDisposable
             Source = full.Source with { Channel = Markup },
             Ensemble = full.Ensemble with { Conditions = [new([0], [new(Markup, full.Ensemble.Trials.First().VoltageMv)])] },
             Results = [full.Get<InputResult>()],
-            Comparison = full.Comparison! with { Explanation = Markup },
+            Comparison = full.Comparison! with { Verdict = Verdict.Inconsistent, Explanation = Markup },
             Diagnostics = [new("markup", Severity.Warning, Markup)],
             CleaningSteps = [Markup],
         };
@@ -177,9 +182,11 @@ public sealed class RecordingPageTests(Chromium chromium) : IDisposable
         page[figure + " .plot"].EvaluateAsync<string>(
             "({ plot: { chart } }) => [chart.scales.x.min, chart.scales.x.max].map(Math.round).join(' to ')");
 
-    private Task<OpenPage> Open(Analysis analysis, Provenance? provenance = null, int width = 1200)
+    private async Task<OpenPage> Open(Analysis analysis, Provenance? provenance = null, int width = 1200)
     {
         RecordingOutput.Write(scratch.Root, analysis, provenance ?? Sample.Provenance, new OutputSettings());
-        return chromium.Open(scratch.PathOf("report.html"), width);
+        OpenPage page = await chromium.Open(scratch.PathOf("report.html"), width);
+        await page.Unfold();
+        return page;
     }
 }

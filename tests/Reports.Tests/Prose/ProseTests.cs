@@ -36,8 +36,10 @@ public sealed class ProseTests
         var analysis = Sample.Full(samples: 2513);
 
         Assert.Equal(
-            "The excitatory rate averaged 500 Hz and peaked at 800 Hz, 62.8 ms into the sweep.",
+            "The excitatory input peaks at 800 events a second (640 to 960), 62.8 ms into the sweep, "
+                + "consistent with the shot-noise model.",
             Plain(analysis.Report().Headline));
+        Assert.Equal("The rate averages 500 Hz.", Plain(analysis.Report().Details));
     }
 
     [Fact]

@@ -1,8 +1,5 @@
-using System.Globalization;
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
-using RecordingPipeline.Runner.Commands.Analyzing;
-using RecordingPipeline.Stages.Results;
 
 namespace RecordingPipeline.Runner.Tests.Commands;
 
@@ -19,33 +16,37 @@ public sealed partial class AnalyzeCommandTests : IDisposable
 
         Assert.Equal(0, result.ExitCode);
         Assert.True(File.Exists(Regex.Match(result.Output, "Report: (.*)").Groups[1].Value), result.Output);
-        Assert.Matches(@"membrane\.time_constant +25 ms +given", result.Output);
-        Assert.Matches(@"membrane\.leak_conductance +10 nS +ASSUMED", result.Output);
         Assert.Contains("--set membrane.leak_conductance=10nS", result.Error);
         Assert.DoesNotContain("--set membrane.time_constant", result.Error);
         Assert.Equal("25 ms", (string?)Summary()["settings"]!["model"]!["membrane"]!["time_constant"]);
     }
 
     [Fact]
-    public void A_narrow_interval_gets_the_digits_that_tell_its_ends_apart()
+    public void It_leads_with_the_answer_and_says_it_once()
     {
-        using var output = new StringWriter(CultureInfo.InvariantCulture);
+        ToolResult result = Analyze(Checkout.PathOf("sample-data/control/cell1.h5"));
 
-        RecordingDigest.PrintParameters([new("rest", new(-68.1, "mV", Origin.Measured) { Low = -68.13, High = -68.07 })], output);
-
-        Assert.Matches(@"-68\.10 mV +measured, 95% interval -68\.13 to -68\.07 mV", output.ToString());
+        string[] lines = result.Output.TrimEnd().Split('\n');
+        Assert.Matches(
+            @"cell1\.h5: [\d.]+ EPSPs a second \([\d.]+ to [\d.]+\), [\d.]+ mV on average, timed as independent events\.$",
+            lines[0]);
+        Assert.Single(lines, line => line.Contains("on average", StringComparison.Ordinal));
+        Assert.Contains("Analysed as spontaneous activity. There is one sweep", result.Output);
+        Assert.InRange(lines.Length, 3, 6);
+        Assert.DoesNotContain("warning", result.Error);
+        Assert.Contains("assumed_parameters", Summary()["note_codes"]!.AsArray().GetValues<string>());
     }
 
     [Fact]
     public void The_options_that_it_offers_leave_nothing_assumed()
     {
         string file = Write("cell.csv", TraceFiles.Complete());
-        string notice = Analyze(file).Error.Split("ASSUMED")[^1];
+        string notice = Analyze(file).Error.Split("These were assumed")[1];
 
         ToolResult result = Analyze([file, .. OptionsIn(notice)]);
 
         Assert.Equal(0, result.ExitCode);
-        Assert.DoesNotContain("ASSUMED", result.Output + result.Error);
+        Assert.DoesNotContain("assumed", result.Output + result.Error, StringComparison.OrdinalIgnoreCase);
     }
 
     [Fact]
@@ -69,7 +70,7 @@ public sealed partial class AnalyzeCommandTests : IDisposable
 
         Assert.Equal(1, result.ExitCode);
         Assert.Contains("absent.abf: There is no such file", result.Error);
-        Assert.Contains("cell.csv: 4 trials", result.Output);
+        Assert.Matches(@"cell\.csv: (.*\n)+.*\(4 trials", result.Output);
     }
 
     [Fact]

@@ -47,7 +47,7 @@ public sealed class DisplayTests
         var terminal = new Terminal(TextWriter.Null, TextWriter.Synchronized(screen), IsInteractive: true);
         await CommandLine.RunAsync(["run", lab.PipelinePath], terminal, TestContext.Current.CancellationToken);
 
-        Assert.Matches(@"data/\[red\]1\.h5  .*analysed.* 6 ", screen.ToString());
+        Assert.Matches(@"data/\[red\]1\.h5  .*analysed.* The ", screen.ToString());
         Assert.Matches(@"data/bad\.h5  .*failed", screen.ToString());
     }
 

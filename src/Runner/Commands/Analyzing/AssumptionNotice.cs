@@ -9,15 +9,16 @@ internal sealed class AssumptionNotice
 {
     private readonly OrderedDictionary<string, string> options = [];
 
-    public void Add(IEnumerable<KeyValuePair<string, Parameter>> parameters, ModelSettings model)
+    public void Add(IReadOnlyList<KeyValuePair<string, Parameter>> parameters, ModelSettings model)
     {
         foreach ((string key, Parameter parameter) in AssumedParameters.Among(parameters))
         {
             options.TryAdd(key, AssumedParameters.AsOption(key, parameter));
         }
 
-        // A shape is not a number, so it is not among the parameters.
-        foreach (SynapseSettings synapse in model.Synapses.Where(synapse => synapse.Kernel.IsShapeAssumed))
+        // A shape is not a number, so it is not among the parameters. One whose decay was fitted needs no stating.
+        foreach (SynapseSettings synapse in model.Synapses.Where(synapse => synapse.Kernel.IsShapeAssumed
+            && AssumedParameters.Among(parameters).Any(each => each.Key == ParameterKey.Decay(synapse.Name))))
         {
             options.TryAdd($"{synapse.Name}.shape", $"--set {synapse.Name}.shape=alpha");
         }
@@ -30,17 +31,11 @@ internal sealed class AssumptionNotice
             return;
         }
 
-        writer.WriteLine();
-        writer.WriteLine("WARNING: These values were only ASSUMED, and the conductances, rates and verdict depend on them.");
-        writer.WriteLine("Before you use the results, run again with your own cell's values in their place:");
-        foreach (string option in options.Values)
-        {
-            writer.WriteLine($"  {option}");
-        }
-
+        writer.WriteLine("note: These were assumed. Run again with your own cell's values where you know them:");
+        writer.WriteLine($"  {string.Join(' ', options.Values)}");
         if (options.ContainsKey(ParameterKey.TimeConstant) || options.ContainsKey(ParameterKey.LeakConductance))
         {
-            writer.WriteLine("To have the membrane measured, set measure_from to a recording of current steps from this cell.");
+            writer.WriteLine("  Or set measure_from to current steps from this cell, to have its membrane measured.");
         }
     }
 }

@@ -6,50 +6,56 @@ using RecordingPipeline.Runner.Commands.Plumbing;
 using RecordingPipeline.Runner.Configuration;
 using RecordingPipeline.Stages.Pipeline;
 using RecordingPipeline.Stages.Results;
+using RecordingPipeline.Stages.Settings;
 
 namespace RecordingPipeline.Runner.Commands.Analyzing;
 
 /// <summary>Prints the gist of a recording's results, from their folder, since they may be an earlier run's.</summary>
 internal static class RecordingDigest
 {
-    public static SummaryRow Print(string folder, Terminal terminal)
+    public static void Print(string folder, ModelSettings model, AssumptionNotice assumptions, Terminal terminal)
     {
         byte[] json = File.ReadAllBytes(Path.Combine(folder, ResultFiles.Summary));
         SummaryRow row = SummaryRow.Parse(json, folder);
         JsonNode summary = JsonNode.Parse(json)!;
-        TextWriter output = terminal.Output;
+        string[] Texts(string key) => [.. summary[key]?.AsArray().GetValues<string>() ?? []];
 
-        string content = $"{Words.Count(row.Trials ?? 0, "trial")} of {Words.Amount(row.DurationS ?? 0, "s")}";
-        output.WriteLine($"{Wording.Printable(row.Source)}: {content}");
-        output.WriteLine($"  Verdict: {summary["comparison"]?["verdict"]}. {summary["comparison"]?["explanation"]}");
-        PrintParameters(row.Parameters, output);
+        var kind = Enum.Parse<RecordingKind>((string)summary["kind"]!, ignoreCase: true);
+        var comparison = new Comparison(row.Verdict!.Value, row.PValue, (string)summary["comparison"]!["explanation"]!, "");
         string report = Path.Combine(folder, ResultFiles.RecordingPage);
-        output.WriteLine(File.Exists(report) ? $"  Report: {report}" : $"  Results: {folder}");
+        string?[] lines =
+        [
+            (string?)summary["findings"],
+            $"{Findings.Recognition(kind, (string)summary["kind_reason"]!)} "
+                + $"({Words.Count(row.Trials ?? 0, "trial")} of {Words.Amount(row.DurationS ?? 0, "s")})",
+            $"Verdict: {summary["comparison"]!["verdict"]}. {Findings.Grounds(comparison)}",
+        ];
+        terminal.Output.WriteLine(Plain($"{row.Source}: {AnswerIn(summary)}"));
+        foreach (string line in lines.OfType<string>())
+        {
+            terminal.Output.WriteLine(Plain($"  {line}"));
+        }
 
-        // The command ends with its own list of what was assumed.
-        IEnumerable<string> warnings = summary["warnings"]!.AsArray().GetValues<string>();
-        string[] codes = [.. summary["warning_codes"]?.AsArray().GetValues<string>() ?? []];
-        foreach (string warning in warnings.Where((_, index) => codes.ElementAtOrDefault(index) != Assumptions.Code))
+        terminal.Output.WriteLine(File.Exists(report) ? $"  Report: {report}" : $"  Results: {folder}");
+        foreach (string warning in Texts("warnings"))
         {
             terminal.Error.WriteLine(Wording.Printable($"warning: {row.Source}: {Remedies.ForCommandLine(warning)}"));
         }
 
-        return row;
-    }
-
-    public static void PrintParameters(IReadOnlyList<KeyValuePair<string, Parameter>> parameters, TextWriter output)
-    {
-        int width = parameters.Max(each => each.Key.Length);
-        foreach ((string key, Parameter parameter) in parameters)
+        // What is only measured rests on no assumption.
+        if (Texts("warning_codes").Contains(Assumptions.Code) || (Texts("note_codes").Contains(Assumptions.Code)
+            && row.Parameters.Any(each => each.Value is { Origin: Origin.Fitted, Value: not double.NaN })))
         {
-            string value = double.IsFinite(parameter.Value) ? InUnit(parameter.ValueText(), parameter) : "unknown";
-            string origin = parameter.Origin == Origin.Assumed ? "ASSUMED" : parameter.Origin.ToString().ToLowerInvariant();
-            string interval = parameter.IntervalText() is { Length: > 0 } ends ? $", 95% interval {InUnit(ends, parameter)}" : "";
-            output.WriteLine($"  {key.PadRight(width)}  {value,-10}  {origin}{interval}");
+            assumptions.Add(row.Parameters, model);
         }
     }
 
-    /// <summary>The report's digits, written as a setting takes them.</summary>
-    private static string InUnit(string numbers, Parameter parameter) =>
-        $"{numbers.Replace('−', '-').Replace(",", "", StringComparison.Ordinal)} {parameter.Unit}".TrimEnd();
+    /// <summary>The answer's sentence, for a line of the terminal.</summary>
+    public static string Answer(string folder) =>
+        Plain(AnswerIn(JsonNode.Parse(File.ReadAllBytes(Path.Combine(folder, ResultFiles.Summary)))!));
+
+    /// <summary>With the spaces and signs that a search or a script expects.</summary>
+    public static string Plain(string text) => Wording.Printable(text.Replace('\u00a0', ' ').Replace('−', '-'));
+
+    private static string AnswerIn(JsonNode summary) => (string?)summary["headline"] ?? Findings.NoAnswer;
 }
