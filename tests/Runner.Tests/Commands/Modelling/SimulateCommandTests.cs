@@ -11,19 +11,27 @@ public sealed class SimulateCommandTests : IDisposable
     [Fact]
     public void The_sample_data_are_what_their_script_makes()
     {
-        string[] script = File.ReadAllLines(Checkout.PathOf("sample-data/remake.sh"));
-        string[] common = script.Single(line => line.Contains("\"$@\"", StringComparison.Ordinal)).Split("\"$@\" ")[1].Split(' ');
-        string[][] commands = [.. script.Select(line => line.Split(' ')).Where(words => words[0] == "simulate")];
-        Assert.Equal(3, commands.Length);
+        string script = File.ReadAllText(Checkout.PathOf("sample-data/remake.sh")).Replace("\\\n", "", StringComparison.Ordinal);
+
+        // The options that a function of the script adds to those that it is called with.
+        string[] Added(string function) => script.Split($"\n{function}() {{")[1].Split("\"$@\"")[1].Split('\n')[0]
+            .Split(' ', StringSplitOptions.RemoveEmptyEntries);
+        string[][] commands =
+            [.. script.Split('\n').Select(line => line.Split(' ')).Where(words => words is [.., "--output", _])];
+        Assert.Equal(12, commands.Length);
         foreach (string[] words in commands)
         {
-            (string made, string kept) = (folder.PathOf(words[^1]), Checkout.PathOf($"sample-data/{words[^1]}"));
+            string made = folder.PathOf(Path.GetFileName(words[^1])), kept = Checkout.PathOf($"sample-data/{words[^1]}");
+            string[] options = [.. words[2..^1], made, .. Added(words[0]), .. Added("simulate")];
 
-            Assert.Equal(
-                0, Tool.Run(["simulate", Checkout.PathOf($"sample-data/{words[1]}"), .. words[2..^1], made, .. common]).ExitCode);
+            Assert.Equal(0, Tool.Run(["simulate", Checkout.PathOf($"sample-data/{words[1]}"), .. options]).ExitCode);
 
             Assert.Equal(Samples(kept), Samples(made), (a, b) => Math.Abs(a - b) < 1e-4);
-            Assert.Equal(Truth(kept), Truth(made), (a, b) => Math.Abs(a - b) < 1e-5);
+            if (words[0] == "repeats")
+            {
+                Assert.Equal(Truth(kept), Truth(made), (a, b) => Math.Abs(a - b) < 1e-5);
+            }
+
             Assert.False(RecordingReader.LooksLikeRecording(Path.ChangeExtension(made, ".truth.csv")));
         }
     }

@@ -1,0 +1,10 @@
+# A cell with sparse spontaneous EPSPs, in control.
+version: 1
+model:
+  membrane: {time_constant: 16 ms, resting_potential: -66 mV, leak_conductance: 8 nS}
+  synapses:
+    - reversal_potential: 0 mV
+      kernel: {shape: biexponential, rise: 0.5 ms, decay: 3 ms}
+      quantal_conductance: 0.96 nS
+      amplitude_cv: 0.5
+      rate: 9 Hz

@@ -1,0 +1,10 @@
+# A cell with sparse spontaneous EPSPs, in TTX.
+version: 1
+model:
+  membrane: {time_constant: 21 ms, resting_potential: -72 mV, leak_conductance: 7 nS}
+  synapses:
+    - reversal_potential: 0 mV
+      kernel: {shape: biexponential, rise: 0.5 ms, decay: 3 ms}
+      quantal_conductance: 0.72 nS
+      amplitude_cv: 0.5
+      rate: 3.4 Hz
