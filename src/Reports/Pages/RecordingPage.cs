@@ -54,21 +54,23 @@ internal static class RecordingPage
 
     private static void WriteEvidence(Html html, Plots plots, Report report)
     {
-        html.Line($"""
-            <div id="evidence"><form id="zoom"><span class="hint">Drag across a plot to zoom; double-click to go back.</span>
-            <label>Time <input name="from" type="number" step="any"></label>
-            <label>to <input name="to" type="number" step="any"> <span class="unit"></span></label>
-            <button type="button" name="whole">Whole sweep</button></form>
-            """);
-
+        // The bar of the shared zoom stands above the first figure that it acts on.
+        PagePart? zoomed = report.Page.FirstOrDefault(
+            part => part.Blocks.OfType<FigureRow>().SelectMany(row => row.Figures).Any(figure => figure!.X.IsTime));
         void Write(Place place)
         {
             foreach (PagePart part in report.Page.Where(part => part.Place == place))
             {
+                if (ReferenceEquals(part, zoomed))
+                {
+                    WriteZoom(html);
+                }
+
                 SectionMarkup.Write(html, plots, part.Id, part.Title, part.Blocks);
             }
         }
 
+        html.Line($"""<div id="evidence">""");
         Write(Place.Leading);
         ParameterTable.Write(html, report.Analysis);
         Write(Place.Following);
@@ -81,6 +83,13 @@ internal static class RecordingPage
 
         html.Line($"</div>");
     }
+
+    private static void WriteZoom(Html html) => html.Line($"""
+        <form id="zoom"><span class="hint">Drag across a plot to zoom; double-click to go back.</span>
+        <label>Time <input name="from" type="number" step="any"></label>
+        <label>to <input name="to" type="number" step="any"> <span class="unit"></span></label>
+        <button type="button" name="whole">Whole sweep</button></form>
+        """);
 
     private static void Finish(Html html, Provenance provenance, int files, IEnumerable<(string Term, string Text)> more)
     {

@@ -17,6 +17,12 @@ internal static class EventFigures
     private const int ShownEvents = 40;
     private const int MostPoints = 8000;
 
+    // Less than half an event rounds to none.
+    private const double LeastShownCount = 0.5;
+
+    // The two edges of a bar, and the gap before the next, in widths of a class from its middle.
+    private static readonly double[] PlacesInClass = [-0.47, 0.47, 0.5];
+
     public static IEnumerable<Block> Blocks(EventsResult result)
     {
         if (result.Events is not { Psps.Count: > 0 } events)
@@ -99,20 +105,29 @@ internal static class EventFigures
     private static Figure Amplitudes(EventFamily family, EventAnalysis events)
     {
         var histogram = AmplitudeHistogram.Of(family, events);
+        double widthMv = 2 * histogram.PeaksMv[0];
+        IEnumerable<double> Bars(IEnumerable<double> counts) =>
+            counts.SelectMany(count => PlacesInClass.Select(place => place < 0.5 ? count : double.NaN));
+        IEnumerable<double> Steps(double[] counts) => counts.SelectMany(count => PlacesInClass.Select(_ => count));
         return new Figure(
             Id("amplitudes", family), $"{EventWording.Noun(family)} amplitudes",
-            new Axis("Amplitude", "mV") { IncludesZero = true }, new Axis("Events", "") { IncludesZero = true }, histogram.PeaksMv,
+            new Axis("Amplitude", "mV") { Range = (0, widthMv * histogram.PeaksMv.Length) },
+            new Axis("Events", "") { IncludesZero = true },
+            [.. histogram.PeaksMv.SelectMany(middleMv => PlacesInClass.Select(place => middleMv + place * widthMv))],
             [
-                Series.Of("Too small to see", Mark.Band, Colour.SkyBlue.Faded(0.5),
-                    histogram.All.Zip(histogram.Unseen, (all, unseen) => all - unseen))
-                    with { Upper = Series.Singles(histogram.All) },
-                Series.Of("Found", Mark.Bars, Colour.Grey.Faded(0.55), histogram.Found),
-                Series.Of("Predicted to be found", Mark.Line, Colour.Predicted, histogram.Predicted),
+                Series.Of("Found", Mark.Bars, Colour.Grey.Faded(0.55), Bars(histogram.Found)),
+                Series.Of("Unseen", Mark.Band, Colour.SkyBlue.Faded(0.45), Bars(histogram.Found.Zip(
+                    histogram.Unseen, (found, unseen) => unseen >= LeastShownCount ? found : double.NaN))) with
+                {
+                    Upper = Series.Singles(Bars(histogram.Found.Zip(
+                        histogram.Unseen, (found, unseen) => unseen >= LeastShownCount ? found + unseen : double.NaN))),
+                },
+                Series.Of("Predicted found", Mark.Line, Colour.Predicted, Steps(histogram.Predicted)),
             ])
         {
             Caption = family.Limit is { } limit
-                ? $"Known events were added to this trace: half of those of {Words.Mv(limit.HalfMv)} came back, and 95% of "
-                    + $"those of {Words.Mv(limit.NearlyAllMv)}."
+                ? $"Known events were added to this trace: half came back at {EventWording.Millivolts(limit.HalfMv)}, "
+                    + $"and 95% at {EventWording.Millivolts(limit.NearlyAllMv)}."
                 : "",
         };
     }

@@ -14,6 +14,8 @@ internal static class EventWording
 
     public static string Noun(EventFamily family) => family.Sign > 0 ? "EPSP" : "IPSP";
 
+    public static string Millivolts(double value) => Numbers.WithUnit(Numbers.Rounded(value, 2), "mV");
+
     /// <summary>Whether single events, or their absence, are all that can be said of the input.</summary>
     public static bool AreSufficient(Analysis analysis) => analysis.Find<EventsResult>() is { Events: not null } result
         && (result.GaveModel || !analysis.HasRate());
@@ -86,6 +88,4 @@ internal static class EventWording
         double amplitudeMv = analysis.Parameters[ParameterKey.EventAmplitude(type.Name)].Value;
         return $"{rate.Quoted($" {Noun(type.Family)}s a second")}, {Millivolts(amplitudeMv)} on average";
     }
-
-    private static string Millivolts(double value) => Numbers.WithUnit(Numbers.Rounded(value, 2), "mV");
 }

@@ -15,7 +15,7 @@ internal sealed class InputPresenter : Presenter
     public override Section SectionOf(Analysis analysis, Timeline timeline)
     {
         InputResult? result = analysis.Find<InputResult>();
-        var section = new Section("synaptic-input", Title) { Blocks = Blocks(new InputFigures(result, analysis, timeline)) };
+        var section = new Section("synaptic-input", Title) { Blocks = Blocks(result, analysis, timeline) };
 
         // Single events, states and steps each have a better answer than the mean over time.
         bool isTold = analysis.Kind is RecordingKind.States or RecordingKind.Steps
@@ -35,9 +35,13 @@ internal sealed class InputPresenter : Presenter
         from end in (string[])["", "_low", "_high"]
         select new ComputedColumn($"{synapse}_{quantity.Stem}{end}_{quantity.Unit}", quantity.Unit, rows, _ => double.NaN);
 
-    private static IEnumerable<Block> Blocks(InputFigures figures)
+    private static IEnumerable<Block> Blocks(InputResult? result, Analysis analysis, Timeline timeline)
     {
-        yield return new FigureRow(figures.Rate(), figures.Conductance());
+        // The first is the one that the headline speaks of.
+        var figures = new InputFigures(result, analysis, timeline);
+        yield return result?.Inputs.Count > 1
+            ? new FigureRow(figures.Conductance(), figures.Rate())
+            : new FigureRow(figures.Rate(), figures.Conductance());
     }
 
     private static IEnumerable<Column> Columns(SynapticInput input) =>

@@ -24,24 +24,24 @@ internal sealed class MembranePresenter : Presenter<MembraneResult>
         result.Measured is not { } measured ? null : new("membrane", "The membrane")
         {
             Scalars = { ["impedance"] = Scalars(measured.Fit) },
-            Blocks = Blocks(measured, result.Source, analysis.Kind == RecordingKind.Steps),
+            Blocks = Blocks(measured, result.Source),
             Headline = analysis.Kind == RecordingKind.Steps ? Finding(measured) : null,
+            Details = analysis.Kind == RecordingKind.Steps ? Details(measured.Fit) : null,
             Methods =
                 "The mean response to injected current was fitted with an instantaneous jump (the bridge error) and a sum of "
                 + $"{Words.Count(measured.Fit.Impedance.Terms.Count, "exponential")} by generalised least squares, "
                 + "with the noise spectrum taken from the residuals.",
         };
 
-    private static string Finding(PassiveMeasurement measured)
-    {
-        ImpedanceFit fit = measured.Fit;
-        bool isUnbalanced = Math.Abs(fit.BridgeErrorMOhm.Value) > fit.BridgeErrorMOhm.Margin;
-        return Phrases.Paragraph(
-            $"The input resistance is {WithInterval(fit.InputResistanceMOhm, "MΩ")}"
-            + (measured.HasTimeConstant ? $" and the time constant {WithInterval(fit.TimeConstantMs, "ms")}." : "."),
-            fit.Impedance.Sag > NotableSag ? $"The response sags by {Numbers.Rounded(100 * fit.Impedance.Sag, 2)}%." : null,
-            isUnbalanced ? $"The bridge was off by {WithInterval(fit.BridgeErrorMOhm, "MΩ")}, which is left out." : null);
-    }
+    private static string Finding(PassiveMeasurement measured) =>
+        $"The input resistance is {WithInterval(measured.Fit.InputResistanceMOhm, "MΩ")}"
+        + (measured.HasTimeConstant ? $" and the time constant {WithInterval(measured.Fit.TimeConstantMs, "ms")}." : ".");
+
+    private static string Details(ImpedanceFit fit) => Phrases.Paragraph(
+        fit.Impedance.Sag > NotableSag ? $"The response sags by {Numbers.Rounded(100 * fit.Impedance.Sag, 2)}%." : null,
+        Math.Abs(fit.BridgeErrorMOhm.Value) > fit.BridgeErrorMOhm.Margin
+            ? $"The bridge was off by {WithInterval(fit.BridgeErrorMOhm, "MΩ")}, which is left out."
+            : null);
 
     private static string WithInterval(Measured measured, string unit) => Numbers.WithUnit(Numbers.Rounded(measured.Value), unit)
         + $" ({Numbers.Interval(measured.Value - measured.Margin, measured.Value + measured.Margin)})";
@@ -59,7 +59,7 @@ internal sealed class MembranePresenter : Presenter<MembraneResult>
         }),
     };
 
-    private static IEnumerable<Block> Blocks(PassiveMeasurement measured, string source, bool isAnswer)
+    private static IEnumerable<Block> Blocks(PassiveMeasurement measured, string source)
     {
         var (timesMs, dataMv, fittedMv, amplitudePa) = measured.Curves();
         Figure Draw(string id, string title, Range bins, Mark mark, double offsetMv) => new(
@@ -78,7 +78,6 @@ internal sealed class MembranePresenter : Presenter<MembraneResult>
         {
             Caption =
                 $"The mean of {Words.Count(measured.Used.Count, "response")} in {source}{scaled}, without its level and trend.",
-            Role = isAnswer ? FigureRole.Answer : FigureRole.Evidence,
         };
         Range onset = timesMs.Count(time => time < -BeforeOnsetMs)..timesMs.Count(time => time < AfterOnsetMs);
         double beforeMv = dataMv.Where((_, bin) => timesMs[bin] is >= -BeforeOnsetMs and < 0).DefaultIfEmpty().Average();

@@ -103,11 +103,12 @@ public sealed class PipelineFileTests
     }
 
     [Fact]
-    public void The_pipeline_in_the_checkout_gives_the_whole_neuron()
+    public void The_pipeline_in_the_checkout_has_two_conditions_a_train_and_a_response()
     {
         PipelineSettings settings = PipelineFile.Load(Checkout.PathOf("pipeline.yaml"));
 
-        Assert.All(
-            settings.Inputs, input => Assert.Empty(AssumedParameters.Describe(ModelResolver.Resolve(input.Model).Parameters)));
+        Assert.Equal(
+            ["control", "ttx", null, null], settings.Inputs.Select(input => input.Labels.GetValueOrDefault("condition")));
+        Assert.Equal(10, Runner.Batch.Inputs.InputFinder.Find(settings).Recordings.Count(job => job.Paths.Count == 1));
     }
 }
