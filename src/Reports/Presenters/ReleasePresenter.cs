@@ -93,7 +93,6 @@ internal sealed class ReleasePresenter : Presenter<ReleaseResult>
                 ResponseFigures.Dots(Label, Colour.Measured, points.Select(point => point.Variance.Value)),
             ])
         {
-            Role = FigureRole.Test,
             Caption = "A point for each stimulus, after the corrections under Methods. A limited number of sites bends the line.",
         };
     }

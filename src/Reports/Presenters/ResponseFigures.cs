@@ -65,7 +65,6 @@ internal sealed class ResponseFigures(Connection connection)
                 Dots("Release model", Colour.Predicted, points.Select(point => sign * point.Model)),
             ])
         {
-            Role = FigureRole.Answer,
             Guides = [0],
         };
     }

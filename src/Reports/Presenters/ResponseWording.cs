@@ -18,7 +18,7 @@ internal static class ResponseWording
     {
         if (!connection.IsConnected)
         {
-            return "There is no sign of a connection. A mean first response of more than "
+            return "There is no sign of a connection, where a mean first response of more than "
                 + $"{Mv(connection.Responses.Connection.DetectionLimitMv, 2)} would have been found.";
         }
 
@@ -31,8 +31,11 @@ internal static class ResponseWording
         string paired = ratios.PairedPulse is { Value: not double.NaN } ratio
             ? $", with a paired-pulse ratio of {Numbers.Rounded(ratio.Value, 2)} at {Interval(timesMs, 1)}."
             : ".";
-        return Phrases.Paragraph([amplitude + paired, Train(ratios, timesMs)]);
+        return amplitude + paired;
     }
+
+    public static string? Details(Connection connection) =>
+        connection.IsConnected ? Train(connection.Protocols[0].Plasticity, connection.Protocols[0].Protocol.StimuliMs) : null;
 
     public static string Methods(ResponsesResult result, Connection connection) => Phrases.Paragraph(
     [

@@ -35,6 +35,7 @@ internal sealed class ResponsesPresenter : Presenter<ResponsesResult>
             },
             Blocks = Blocks(connection, result.TimesAreOnsets, analysis.Find<ReleaseResult>()?.Analysis),
             Headline = ResponseWording.Headline(connection),
+            Details = ResponseWording.Details(connection),
             Methods = ResponseWording.Methods(result, connection),
         };
     }

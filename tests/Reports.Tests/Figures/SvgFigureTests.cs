@@ -34,9 +34,9 @@ public sealed class SvgFigureTests
         analysis.Get<InputResult>().Inputs[0].RateBand!.High.AsSpan(1000, 500).Fill(double.NaN);
         int Areas(Figure figure) => Parse(figure).Descendants().Count(element => element.Name.LocalName == "polygon");
 
-        var figures = analysis.Report().Figures.Where(figure => figure.Id is "conductance" or "rate").ToArray();
+        var figures = analysis.Report().Figures.ToDictionary(figure => figure.Id);
 
-        Assert.Equal(Areas(figures[0]) + 1, Areas(figures[1]));
+        Assert.Equal(Areas(figures["conductance"]) + 1, Areas(figures["rate"]));
     }
 
     private static XDocument Parse(Figure figure) => XDocument.Load(new MemoryStream(SvgFigure.Render(figure)));
