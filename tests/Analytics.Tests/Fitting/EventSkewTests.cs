@@ -20,7 +20,7 @@ public class EventSkewTests
         EventSkew[] skews = [.. cell.Fits(30, FreeParameter.QuantalConductance).Select(fit => fit.Skew!)];
 
         double[] ratios = Array.ConvertAll(skews, skew => skew.Ratio);
-        Assert.Equal(expected, EventSkew.RatioFor(Model.EventSizes.Gamma(cv)), 1e-12);
+        Assert.Equal(expected, EventSkew.RatioFor(EventSizes.Gamma(cv)), 1e-12);
         Assert.InRange(ratios.Mean() / expected, 0.95, 1.05);
         Assert.InRange(skews.Average(skew => skew.RatioError) / ratios.StandardDeviation(), 0.7, 1.5);
         Assert.All(skews, skew => Assert.True(skew.ShowsEvents && !skew.RulesOutEvents));

@@ -36,7 +36,7 @@ internal sealed record SimulatedCell
     public static NeuronFit Fit(Ensemble recorded, NeuronModel start, params FreeParameter[] free)
     {
         var data = new FluctuationData(CoarseTraces.Of(recorded, highestHz: 800)!, VarianceInflation: 1, Separate: null);
-        return NeuronFit.Run(data, start, [.. free.Select(parameter => new Target(parameter))], false, null, default)!;
+        return NeuronFit.Run(data, start, [.. free.Select(parameter => new Target(parameter))], near: null, default)!;
     }
 
     /// <summary>One fit for each of the seeds from 1 up, started from the truth.</summary>
