@@ -146,16 +146,17 @@ internal sealed record GainFit(
         double total = Math.Sqrt(repeats / windows.Sum(own => own.WholeTrials().DegreesOfFreedom / Math.Pow(Total(own), 2)));
 
         // Gains are positive and so skewed. The second term is the fourth cumulant of a gamma law, 6 cv^6.
-        double sampling = fit.ModelVariance((int)Variation.Gain) + 6 * Math.Pow(variance, 3) / repeats;
+        double sampling = fit.Variance((int)Variation.Gain) + 6 * Math.Pow(variance, 3) / repeats;
         double freedom = Math.Clamp(2 * total * total / sampling, 1, repeats);
         double End(double share) => Math.Sqrt(Math.Max(0, total * (freedom / ChiSquared.InvCDF(freedom, share) - 1) + variance));
         return new Estimate(Math.Sqrt(variance), End(0.975), End(0.025));
     }
 
-    private static SlowEventArea Area(VarianceComponents fit, Membrane membrane)
+    private static SlowEventArea? Area(VarianceComponents fit, Membrane membrane)
     {
-        int[] shot = [(int)Variation.SharpShotNoise, (int)Variation.SpreadShotNoise];
-        double error = Math.Sqrt(Math.Max(fit.ModelVariance(shot), fit.RobustVariance(shot)));
-        return new SlowEventArea(shot.Sum(k => fit.Weights[k]) * membrane.LeakConductanceNs, error * membrane.LeakConductanceNs);
+        // Steady noise stays bounded: if it could be negative, the quiet windows would say nothing, and the error would double.
+        (double areaMs, double errorMs) =
+            fit.UnbiasedSum([(int)Variation.SharpShotNoise, (int)Variation.SpreadShotNoise], bounded: (int)Variation.SteadyNoise);
+        return areaMs > 0 ? new(areaMs * membrane.LeakConductanceNs, errorMs * membrane.LeakConductanceNs) : null;
     }
 }

@@ -1,3 +1,4 @@
+using RecordingPipeline.Analytics.Cleaning;
 using RecordingPipeline.Analytics.Model;
 using RecordingPipeline.Analytics.Numerics;
 
@@ -40,12 +41,17 @@ internal sealed record ResponseShape(double Level, double OnsetMs, double PeakMs
         int peak = Enumerable.Range(onset, count - onset).MaxBy(k => excess[k] * extreme);
         int fallen = Math.Max(peak, Array.FindLastIndex(excess, value => value / excess[peak] >= 0.5));
         int end = Array.FindIndex(excess, fallen, value => value * extreme <= 0) is >= 0 and var back ? back : count;
-        double noise = Math.Sqrt(Cleaning.Robust.Variance(rough[..Math.Max(0, onset - reach)]));
 
-        // The crest of a sinusoid also looks level, but for less time than it then takes to fall halfway.
+        // A short level may be smooth by chance, so the steps between windows along the whole course count too.
+        double noise = double.MaxNumber(
+            Math.Sqrt(Robust.Variance(rough[..Math.Max(0, onset - reach)])),
+            Robust.Spread([.. rough.Skip(2 * reach + 1).Zip(rough, (later, value) => later - value)]) / Math.Sqrt(2));
+
+        // The crest of a sinusoid also looks level, but for under three times as long as it takes to fall halfway.
         return new ResponseShape(
             level, times[onset], times[peak], excess[peak], (totals[end] - totals[onset] - level * (end - onset)) * times.StepMs,
-            onset * times.StepMs >= ShortestLevelMs && onset > half - onset && Math.Abs(extreme) > LeastPeakSds * noise);
+            onset * times.StepMs >= ShortestLevelMs && onset > 3 * (half - onset)
+            && Math.Abs(extreme) > LeastPeakSds * noise);
     }
 
     /// <summary>The last index of the level part, for the first so many values, which are given as running totals.</summary>

@@ -1,5 +1,6 @@
 using System.Numerics.Tensors;
 using MathNet.Numerics.LinearAlgebra;
+using MathNet.Numerics.Statistics;
 
 namespace RecordingPipeline.Analytics.Repeats;
 
@@ -28,6 +29,7 @@ internal sealed class VarianceComponents
     private readonly Matrix<double>[] scatters;
     private readonly double ridge;
     private Matrix<double> information = null!;
+    private Vector<double> target = null!;
 
     /// <param name="groups">Each has two vectors or more, and not all are zero.</param>
     public VarianceComponents(IReadOnlyList<ResidualGroup> groups)
@@ -67,32 +69,34 @@ internal sealed class VarianceComponents
 
     public Matrix<double> Covariance(IReadOnlyList<Matrix<double>> shapes) => Covariance(shapes, Weights);
 
-    /// <summary>Of a sum of weights, if the vectors are Gaussian. The other weights that are zero are held there.</summary>
-    public double ModelVariance(params int[] components) => components.Sum(Influence(components).At);
+    /// <summary>Of one weight, if the vectors are Gaussian. The other weights that are zero are held there.</summary>
+    public double Variance(int component) => Influence([component], k => Weights[k] > 0)[component];
 
-    /// <summary>The same from the scatter of the vectors' own scores (the sandwich), which needs no Gaussian.</summary>
-    public double RobustVariance(params int[] components)
+    /// <summary>
+    /// A sum of weights after one step in which all but one may be negative. Otherwise each absent component could take
+    /// variance from the sum by chance but never give any back. The error is the larger of the Gaussian one and the sandwich's.
+    /// </summary>
+    public (double Sum, double Error) UnbiasedSum(int[] components, int bounded)
     {
-        Vector<double> influence = Influence(components);
-        double variance = 0;
+        Vector<double> influence = Influence(components, k => k != bounded || Weights[k] > 0);
+        double sandwich = 0;
         foreach (ResidualGroup group in groups)
         {
             Matrix<double> inverse = Covariance(group.Shapes).Inverse();
-            Matrix<double> form =
-                inverse * group.Shapes.Select((shape, k) => influence[k] * shape).Aggregate((a, b) => a + b) * inverse;
-            double[] scores = [.. group.Residuals.Select(residual => residual * form * residual / 2)];
-            variance += scores.Length * Cleaning.Robust.Variance(scores);
+            Matrix<double> blend = group.Shapes.Select((shape, k) => influence[k] * shape).Aggregate((a, b) => a + b);
+            Matrix<double> form = inverse * blend * inverse;
+            sandwich += group.Residuals.Count * group.Residuals.Select(residual => residual * form * residual / 2).Variance();
         }
 
-        return variance;
+        return (influence * target, Math.Sqrt(Math.Max(sandwich, components.Sum(influence.At))));
     }
 
-    private Vector<double> Influence(int[] components)
+    private Vector<double> Influence(int[] components, Func<int, bool> isFree)
     {
         // Scaled to a unit diagonal, since the weights differ in units. The small ridge makes a confounded weight very uncertain.
-        var scale = Vector<double>.Build.Dense(
-            Weights.Count,
-            k => (components.Contains(k) || Weights[k] > 0) && information[k, k] > 0 ? 1 / Math.Sqrt(information[k, k]) : 0);
+        double Scale(int k) =>
+            (components.Contains(k) || isFree(k)) && information[k, k] > 0 ? 1 / Math.Sqrt(information[k, k]) : 0;
+        var scale = Vector<double>.Build.Dense(Weights.Count, Scale);
         Matrix<double> scaled = information.MapIndexed((j, k, value) => j == k ? 1 + 1e-9 : value * scale[j] * scale[k]);
         return scaled.Solve(scale.MapIndexed((k, value) => components.Contains(k) ? value : 0)).PointwiseMultiply(scale);
     }
@@ -115,7 +119,7 @@ internal sealed class VarianceComponents
 
         int count = Weights.Count;
         information = Matrix<double>.Build.Dense(count, count);
-        var target = Vector<double>.Build.Dense(count);
+        target = Vector<double>.Build.Dense(count);
         foreach (var (group, scatter) in groups.Zip(scatters))
         {
             Matrix<double> inverse = Covariance(group.Shapes).Inverse();

@@ -15,7 +15,7 @@ namespace RecordingPipeline.Analytics.States;
 internal sealed record StateDurations(
     int Count, double TimeShare, double LevelMv, double MeanMs, double LowMs, double HighMs, double MedianMs, double OnsetsPerS)
 {
-    public static StateDurations Of(IReadOnlyList<StateSpan> spans, NetworkState state, double stepMs)
+    public static StateDurations Of(IReadOnlyList<StateSpan> spans, NetworkState state, double stepMs, double shortestMs)
     {
         StateSpan[] own = [.. spans.Where(span => span.State == state)];
         double[] wholeMs = [.. own.Where(span => span.IsWhole).Select(span => span.Samples.Length * stepMs)];
@@ -24,7 +24,9 @@ internal sealed record StateDurations(
             .Count(two => two.First.TrialIndex == two.Second.TrialIndex && two.First.Samples.End == two.Second.Samples.First);
 
         // Short sweeps hold brief stays whole more often, so the mean of the whole stays would be too low.
-        double stays = transitions / 2.0, meanMs = stays > 0 ? ownMs / stays : double.NaN;
+        // A transition within half of the shortest stay from either end of a sweep is not seen.
+        double seenShare = Math.Max(0.5, 1 - shortestMs * (spans.Count - transitions) / allMs);
+        double stays = transitions / 2.0 / seenShare, meanMs = stays > 0 ? ownMs / stays : double.NaN;
         double factor = wholeMs.Length < 2 ? double.NaN
             : Math.Exp(Tails.Student95(wholeMs.Length - 1) * Math.Sqrt(Robust.Variance(wholeMs) / stays) / wholeMs.Average());
         return new StateDurations(

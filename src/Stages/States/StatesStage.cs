@@ -10,11 +10,13 @@ namespace RecordingPipeline.Stages.States;
 /// <summary>The up and down states of a recording.</summary>
 /// <param name="Spans">In order of trial and time. Empty if Vm has only one level.</param>
 /// <param name="ThresholdMv">At the first current. NaN if there are no states there.</param>
+/// <param name="ShortestMs">A briefer stay was ignored.</param>
 /// <param name="TimeConstantMs">Of the membrane, which sets how far from a transition a state has settled.</param>
 /// <param name="StepMs">Between samples.</param>
-internal sealed record StatesResult(IReadOnlyList<StateSpan> Spans, double ThresholdMv, double TimeConstantMs, double StepMs)
+internal sealed record StatesResult(
+    IReadOnlyList<StateSpan> Spans, double ThresholdMv, double ShortestMs, double TimeConstantMs, double StepMs)
 {
-    public StateDurations Durations(NetworkState state) => StateDurations.Of(Spans, state, StepMs);
+    public StateDurations Durations(NetworkState state) => StateDurations.Of(Spans, state, StepMs, ShortestMs);
 
     /// <summary>The down states of a trial, clear of their edges. The index is in the order of the ensemble's trials.</summary>
     public IEnumerable<SampleSpan> QuietSpans(int trialIndex) => Interiors(trialIndex, NetworkState.Down);
@@ -68,7 +70,7 @@ internal sealed record StatesStage : Stage<StatesResult>
         }
 
         return log.Done(new StatesResult(
-            spans, byCondition[0]?.ThresholdMv ?? double.NaN, input.Neuron.Membrane.TimeConstantMs, stepMs));
+            spans, byCondition[0]?.ThresholdMv ?? double.NaN, ShortestMs, input.Neuron.Membrane.TimeConstantMs, stepMs));
     }
 
     private static string? Reason(StateDoubt? doubt) => doubt switch

@@ -72,7 +72,8 @@ public sealed class StateFinderTests
         float[] voltageMv = truth.Record().VoltageMv;
         Trial[] sweeps = [.. voltageMv.Chunk(1000).Select((sweep, index) => new Trial($"{index}", sweep))];
 
-        var down = StateDurations.Of(StateFinder.Find(sweeps, StepMs)!.Spans, NetworkState.Down, StepMs);
+        var down =
+            StateDurations.Of(StateFinder.Find(sweeps, StepMs)!.Spans, NetworkState.Down, StepMs, StateFinder.DefaultShortestMs);
 
         Assert.Equal(meanMs, down.MeanMs, 0.05 * meanMs);
         Assert.InRange(meanMs, down.LowMs, down.HighMs);
