@@ -14,8 +14,8 @@ internal static class StateSequence
     // A burst of masked spikes is bridged. A longer gap could hide a whole state.
     private const double LongestGapMs = 200;
 
-    // A block counts in full from this share of the separation beyond the threshold, so that height does not stand for time.
-    private const double FullEvidenceShare = 0.25;
+    // A block counts in full from this share of the separation on, so that a stay is judged by its time and not its height.
+    private const double FullEvidenceShare = 0.1;
 
     public static List<Stay> Of(LevelTrace trace, double[] levelsMv, double thresholdMv, double separationMv, double shortestMs)
     {
