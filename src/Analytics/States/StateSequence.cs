@@ -1,4 +1,5 @@
 using RecordingPipeline.Analytics.Cleaning;
+using RecordingPipeline.Analytics.Numerics;
 
 namespace RecordingPipeline.Analytics.States;
 
@@ -19,13 +20,13 @@ internal static class StateSequence
 
     public static List<Stay> Of(LevelTrace trace, double[] levelsMv, double thresholdMv, double separationMv, double shortestMs)
     {
-        double Evidence(double levelMv) =>
-            double.IsNaN(levelMv) ? 0 : Math.Clamp((levelMv - thresholdMv) / (FullEvidenceShare * separationMv), -1, 1);
+        double Evidence(double levelMv) => Math.Clamp((levelMv - thresholdMv) / (FullEvidenceShare * separationMv), -1, 1);
 
         List<Stay> stays = [];
         foreach (SampleSpan stretch in Stretches(trace))
         {
-            double[] evidence = Array.ConvertAll(levelsMv[stretch.First..stretch.End], Evidence);
+            // A masked spike counts as its surroundings do. It may take most of a brief up state.
+            double[] evidence = Curve.BridgeGaps(Array.ConvertAll(levelsMv[stretch.First..stretch.End], Evidence));
             bool[] isUp = BestPath(evidence, shortestMs / trace.BlockMs / 2);
             for (int first = 0, end; first < isUp.Length; first = end)
             {

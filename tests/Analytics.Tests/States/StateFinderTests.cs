@@ -53,6 +53,17 @@ public sealed class StateFinderTests
     }
 
     [Fact]
+    public void ABriefUpStateIsKeptThoughItsSpikeIsMasked()
+    {
+        float[] voltageMv =
+            [.. Enumerable.Range(0, 1000).Select(ms => ms is < 500 or >= 560 ? -75 : ms is < 510 or >= 550 ? -55 : float.NaN)];
+
+        var spans = StateFinder.Find([new Trial("0", voltageMv)], StepMs, thresholdMv: -65)!.Spans;
+
+        Assert.Equal(new SampleSpan(500, 560), Assert.Single(spans, span => span.State == NetworkState.Up).Samples);
+    }
+
+    [Fact]
     public void ALongGapHasNoState()
     {
         Trial trial = new SlowOscillation(3, 20_000).Record();

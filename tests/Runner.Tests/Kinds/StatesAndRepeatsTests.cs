@@ -96,11 +96,11 @@ public sealed class StatesAndRepeatsTests : IDisposable
         JsonNode summary =
             Analyse(Prerequisite.PublicRecording("../more-recordings/numpy/Intra-Rec-Sample.npz"), ["unit=mV", "time_unit=s"]);
 
-        // The trace stays near -59 mV from 103.3 s to 105.4 s, and swings eight times in its last two seconds.
+        // The trace stays near -59 mV from 103.3 s to 105.4 s, and rises seven times from 108 s to 109.7 s, twice to a spike.
         Assert.Equal("states", (string?)summary["kind"]);
         Dictionary<string, string>[] ups = [.. Rows("states").Where(row => row["state"] == "up")];
         Assert.Single(ups, row => Number(row["start_s"]) < 103.4 && Number(row["end_s"]) > 105.4);
-        Assert.Equal(8, ups.Count(row => Number(row["start_s"]) > 108));
+        Assert.Equal(7, ups.Count(row => Number(row["start_s"]) is > 108 and < 109.7));
     }
 
     private static float[] Respond(Waveform rateHz, int durationMs, int trial = 0) => Simulator.Run(
