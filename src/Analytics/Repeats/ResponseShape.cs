@@ -33,7 +33,7 @@ internal sealed record ResponseShape(double Level, double OnsetMs, double PeakMs
         double[] rough = Smooth(reach, Mean(0, Math.Max(1, count / 10)));
         double extreme = rough.MaxBy(Math.Abs);
         int top = Array.IndexOf(rough, extreme), half = Math.Max(0, Array.FindIndex(rough, value => value / extreme >= 0.5));
-        int onset = Corner(totals, Math.Min(count, half + 1 + reach / 2));
+        int onset = Corner(totals, Math.Min(count, half + 2));
         double level = Mean(0, onset + 1);
 
         // A window of two thirds of the rise lowers a smooth peak by 2%, about as much as noise raises the highest value.

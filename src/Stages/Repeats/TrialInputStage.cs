@@ -63,6 +63,14 @@ internal sealed record TrialInputStage : Stage<TrialInputResult>
             {
                 responding.Add(synapse.Name);
                 Describe(response, synapse.Name, new InputParameters(input.Model, synapse), stimulusMs, revision);
+                if (response.OnsetMs.High < stimulusMs)
+                {
+                    log.Warn(
+                        "response_before_stimulus",
+                        $"The {synapse.Name} response starts at {Words.Amount(response.OnsetMs.Value, "ms")}, before the "
+                        + "stimulus "
+                        + $"at {Words.Ms(stimulusMs.Value)}. Check that time, and mask any artefact of the stimulus.");
+                }
             }
             else if (areSeparable)
             {

@@ -15,11 +15,19 @@ internal sealed class InputParameters(ModelEstimate model, Synapse synapse)
     public bool HasEventSize => double.IsFinite(doubt.EventArea)
         && (doubt.EventArea > 0 || model.Parameters[ParameterKey.QuantalConductance(synapse.Name)].Origin != Origin.Assumed);
 
-    /// <summary>Whether the level without input is known, and not merely the lowest that the traces reach.</summary>
-    public bool HasZero => model.Parameters[ParameterKey.RestingPotential].Origin != Origin.Assumed;
+    /// <summary>
+    /// Whether the level without input is known. One that is measured is the quietest level of some traces, whose steady input
+    /// it includes.
+    /// </summary>
+    public bool HasZero => Rest.Origin is not (Origin.Assumed or Origin.Measured);
 
     /// <summary>The 95% half-width of that level.</summary>
-    public double ZeroDoubtNs => doubt.ConductanceNs;
+    public double ZeroDoubtNs => Math.Max(doubt.ConductanceNs, HasZero ? 0 : (Rest.High - Rest.Low) / 2 * NsPerMv ?? 0);
+
+    private Parameter Rest => model.Parameters[ParameterKey.RestingPotential];
+
+    private double NsPerMv =>
+        model.Neuron.Membrane.LeakConductanceNs / Math.Max(1, Math.Abs(synapse.ReversalPotentialMv - Rest.Value));
 
     public static Parameter Fitted(Estimate estimate, string unit, string? note = null) =>
         new(estimate.Value, unit, Origin.Fitted)
@@ -30,14 +38,14 @@ internal sealed class InputParameters(ModelEstimate model, Synapse synapse)
         };
 
     public static Parameter WithoutZero(string unit) => Parameter.Unknown(
-        unit, "Steady input cannot be told from the resting potential, which is not known. Give membrane.resting_potential.");
+        unit, "Steady input cannot be told from rest here. Give membrane.resting_potential, as it is without input.");
 
     public Parameter Conductance(Estimate conductanceNs)
     {
         Parameter leak = model.Parameters[ParameterKey.LeakConductance];
         return leak.Origin == Origin.Assumed
             ? Fitted(
-                conductanceNs.Times(1, AssumedLeakDoubt), "nS", "It scales with the assumed leak, as its interval allows for.")
+                conductanceNs.Times(1, AssumedLeakDoubt), "nS", "It scales with the assumed leak.")
             : Fitted(conductanceNs.Times(1, (leak.High - leak.Low) / (2 * leak.Value) ?? 0), "nS");
     }
 
