@@ -68,8 +68,7 @@ internal sealed record TrialInputStage : Stage<TrialInputResult>
                     log.Warn(
                         "response_before_stimulus",
                         $"The {synapse.Name} response starts at {Words.Amount(response.OnsetMs.Value, "ms")}, before the "
-                        + "stimulus "
-                        + $"at {Words.Ms(stimulusMs.Value)}. Check that time, and mask any artefact of the stimulus.");
+                        + $"stimulus at {Words.Ms(stimulusMs.Value)}. Check that time, and mask any artefact of the stimulus.");
                 }
             }
             else if (areSeparable)

@@ -44,7 +44,7 @@ public sealed class StatesAndRepeatsTests : IDisposable
     [Fact]
     public void A_trace_without_states_gets_an_empty_table_and_a_warning()
     {
-        JsonNode summary = Analyse(Write(Respond(Waveform.Constant(500), 10_000)), [.. KnownCell, "kind=states"]);
+        JsonNode summary = Analyse(Write(Respond(Waveform.Constant(500), 10_000)), ["stages=[clean, states, state_input]"]);
 
         Assert.Empty(Rows("states"));
         Assert.Contains("no_states", summary["warning_codes"]!.AsArray().Select(code => (string?)code));
@@ -80,7 +80,7 @@ public sealed class StatesAndRepeatsTests : IDisposable
                 .Select(trial => Respond(Waveform.Transient(trial % 3 == 0 ? 700 : 20, 2000, 200, 20), 400, trial))];
         string path = Write(traces);
 
-        JsonNode summary = Analyse(path, [.. KnownCell, "split.state=up"]);
+        JsonNode summary = Analyse(path, ["stages=[clean, split: {state: up}]"]);
 
         Assert.Equal(6, (int)summary["recording"]!["trials"]!);
         Assert.Contains("up state in 6 trials and a down state in 12", (string?)summary["headline"], StringComparison.Ordinal);
@@ -94,7 +94,8 @@ public sealed class StatesAndRepeatsTests : IDisposable
     public void A_real_slow_oscillation_is_recognised()
     {
         JsonNode summary =
-            Analyse(Prerequisite.PublicRecording("../more-recordings/numpy/Intra-Rec-Sample.npz"), ["unit=mV", "time_unit=s"]);
+            Analyse(Prerequisite.PublicRecording("../more-recordings/numpy/Intra-Rec-Sample.npz"),
+                ["unit=mV", "time_unit=s", "stages=[clean, states]"]);
 
         // The trace stays near -59 mV from 103.3 s to 105.4 s, and rises seven times from 108 s to 109.7 s, twice to a spike.
         Assert.Equal("states", (string?)summary["kind"]);
