@@ -33,8 +33,8 @@ internal sealed record ResponseShape(double Level, double OnsetMs, double PeakMs
         double[] rough = Smooth(reach, Mean(0, Math.Max(1, count / 10)));
         double extreme = rough.MaxBy(Math.Abs);
         int top = Array.IndexOf(rough, extreme), half = Math.Max(0, Array.FindIndex(rough, value => value / extreme >= 0.5));
-        int onset = Corner(totals, Math.Min(count, half + 2));
-        double level = Mean(0, onset + 1);
+        int onset = Corner(values[..Math.Min(count, half + 2)]);
+        double level = Curve.MeanOfPresent(values.AsSpan(0, onset + 1));
 
         // A window of two thirds of the rise lowers a smooth peak by 2%, about as much as noise raises the highest value.
         double[] excess = Smooth(Math.Max(0, Math.Min(top - onset, 4 * (half - onset))) / 3, level);
@@ -54,16 +54,24 @@ internal sealed record ResponseShape(double Level, double OnsetMs, double PeakMs
             && Math.Abs(extreme) > LeastPeakSds * noise);
     }
 
-    /// <summary>The last index of the level part, for the first so many values, which are given as running totals.</summary>
-    private static int Corner(double[] totals, int count)
+    /// <summary>The last index of the level part. Missing values do not count.</summary>
+    private static int Corner(double[] values)
     {
-        (int best, double most, double moment) = (0, 0, 0);
-        for (int corner = count - 2; corner >= 0; corner--)
+        (double mean, int present) = (Curve.MeanOfPresent(values), values.Count(double.IsFinite));
+
+        // Over the values after the corner: their number and their excess over the mean; and for a ramp that rises by 1 a step,
+        // its sum, its squares and its product with that excess. Moving the corner back raises the whole ramp by 1.
+        (int best, double most) = (0, 0);
+        double after = 0, excess = 0, sum = 0, squares = 0, moment = 0;
+        for (int corner = values.Length - 2; corner >= 0; corner--)
         {
-            // The ramp is 1 to n after the corner, and the moment is its product with the values.
-            double n = count - 1 - corner, sum = n * (n + 1) / 2, squares = sum * (2 * n + 1) / 3;
-            moment += totals[count] - totals[corner + 1];
-            double explained = Math.Pow(moment - sum * totals[count] / count, 2) / (squares - sum * sum / count);
+            if (!double.IsNaN(values[corner + 1]))
+            {
+                (after, excess) = (after + 1, excess + values[corner + 1] - mean);
+            }
+
+            (squares, sum, moment) = (squares + 2 * sum + after, sum + after, moment + excess);
+            double explained = moment * moment / (squares - sum * sum / present);
             (best, most) = explained > most ? (corner, explained) : (best, most);
         }
 

@@ -25,6 +25,19 @@ public sealed class LockedResponseTests
     }
 
     [Fact]
+    public void AMaskedStretchDoesNotSpreadTheValuesBesideIt()
+    {
+        double[] values = [.. Enumerable.Range(0, 500).Select(ms => Math.Max(0, 1 - Math.Abs(ms - 230) / 30.0))];
+        values[0] = -0.3;
+        Array.Fill(values, double.NaN, 1, 50);
+
+        var shape = ResponseShape.Of(new TimeGrid(0, 1, 500), values);
+
+        Assert.Equal(200, shape.OnsetMs);
+        Assert.Equal(-0.3 / 151, shape.Level, 1e-9);
+    }
+
+    [Fact]
     public void NoiseAndSinusoidsAreNoResponse()
     {
         var random = new Random(1);

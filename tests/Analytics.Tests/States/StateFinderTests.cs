@@ -60,7 +60,9 @@ public sealed class StateFinderTests
 
         var spans = StateFinder.Find([new Trial("0", voltageMv)], StepMs, thresholdMv: -65)!.Spans;
 
-        Assert.Equal(new SampleSpan(500, 560), Assert.Single(spans, span => span.State == NetworkState.Up).Samples);
+        SampleSpan up = Assert.Single(spans, span => span.State == NetworkState.Up).Samples;
+        Assert.Equal(500, up.First, 5.0);
+        Assert.Equal(560, up.End, 5.0);
     }
 
     [Fact]

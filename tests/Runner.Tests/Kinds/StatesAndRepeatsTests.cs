@@ -107,8 +107,13 @@ public sealed class StatesAndRepeatsTests : IDisposable
     private static float[] Respond(Waveform rateHz, int durationMs, int trial = 0) => Simulator.Run(
         new NeuronModel(new Membrane(20, -70, 10), [new Synapse("excitatory", 0, Kernel.Exponential(3), 1) { RateHz = rateHz }]),
         new TimeGrid(0, 0.2, 5 * durationMs), 1,
-        new SimulationOptions { Seed = 1, FirstTrial = trial, Start = InitialState.Stationary,
-            Rig = new() { NoiseMv = 0.05 } })[0];
+        new SimulationOptions
+        {
+            Seed = 1,
+            FirstTrial = trial,
+            Start = InitialState.Stationary,
+            Rig = new() { NoiseMv = 0.05 }
+        })[0];
 
     private static double Number(string text) => double.Parse(text, CultureInfo.InvariantCulture);
 
