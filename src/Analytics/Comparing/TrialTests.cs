@@ -17,16 +17,19 @@ internal static class TrialTests
     // Baselines of real trials differ by about a millivolt. A much wider spread is more likely a change of input.
     private const double WidestOffsetsMv = 1.5;
 
-    /// <summary>Whether the third cumulant suits the model's spread in event size. Null if the fit used it.</summary>
+    /// <summary>
+    /// Whether the third cumulant suits the model's spread in event size.
+    /// If the fit used it, all that is left to test is that it is no less than equal events give.
+    /// </summary>
     public static TestOutcome? EventSizes(NeuronFit fit)
     {
-        if (fit.UsedSkew || fit.Skew is not { } skew)
+        if (fit.Skew is not { } skew)
         {
             return null;
         }
 
         // The error grows with the ratio itself, so midway between the two is the fairest place to take it.
-        double expected = EventSkew.RatioFor(fit.Neuron.Synapses[0].Sizes);
+        double expected = fit.UsedSkew ? Math.Max(skew.Ratio, 1) : EventSkew.RatioFor(fit.Neuron.Synapses[0].Sizes);
         double departure = (skew.Ratio - expected) / skew.RatioError * Math.Sqrt(Math.Clamp(skew.Ratio / expected, 0.5, 2));
         double pValue = Tails.TwoSidedStudent(departure, skew.DegreesOfFreedom);
         return new TestOutcome(TestKind.EventSizes, pValue, departure, skew.Ratio, expected);

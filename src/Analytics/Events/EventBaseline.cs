@@ -1,6 +1,7 @@
 using RecordingPipeline.Analytics.Cleaning;
 using RecordingPipeline.Analytics.Events.Search;
 using RecordingPipeline.Analytics.Model;
+using RecordingPipeline.Analytics.Numerics;
 using RecordingPipeline.Analytics.Traces;
 
 namespace RecordingPipeline.Analytics.Events;
@@ -49,8 +50,9 @@ internal sealed record EventBaseline(TimeGrid Times, IReadOnlyList<double[]> ByT
 
     public double MeanMv => ByTrial.Average(trial => trial.Average());
 
-    /// <summary>How far it wanders, within and between trials.</summary>
-    public double SdMv => Math.Sqrt(Robust.Variance(ByTrial.SelectMany(trial => trial)));
+    /// <summary>The range about its mean that holds 95% of its wander, within and between trials, and of a further error.</summary>
+    public double HalfWidthMv(double otherSdMv) =>
+        Tails.Normal95 * Math.Sqrt(Robust.Variance(ByTrial.SelectMany(trial => trial)) + otherSdMv * otherSdMv);
 
     /// <summary>As one trial, the mean of all.</summary>
     public EventBaseline Averaged() =>

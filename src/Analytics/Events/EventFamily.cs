@@ -24,6 +24,9 @@ internal sealed record EventFamily(int Sign, double Threshold, IReadOnlyList<Eve
     /// <summary>The lag within which two of them may be found as one.</summary>
     public double ResolutionMs { get; init; }
 
+    /// <summary>One compartment's kinetics stand for a mix of near and far events, and are good to about 10% at best.</summary>
+    public double KineticsLogSd => Math.Sqrt(0.1 * 0.1 + 1.0 / Found);
+
     /// <summary>The rate of those found, with the exact Poisson interval (Garwood 1936).</summary>
     public (double Value, double Low, double High) DetectedHz
     {

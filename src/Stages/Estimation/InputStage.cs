@@ -52,8 +52,8 @@ internal sealed record InputStage : Stage<InputResult>
         {
             InputUncertainty doubt = input.Model.UncertaintyOf(synapse.Name);
             Parameter size = input.Parameters[ParameterKey.QuantalConductance(synapse.Name)];
-            double areaError = size.Origin == Origin.Assumed
-                ? double.Hypot(doubt.EventArea, size.Estimate(ParameterDoubt.AssumedEventSize).HalfWidth)
+            double areaError = size.Origin == Origin.Assumed && doubt.EventArea == 0
+                ? size.Estimate(ParameterDoubt.AssumedEventSize).HalfWidth
                 : doubt.EventArea;
             inputs.Add(SynapticInput.Of(recovery, j, areaError, doubt.ConductanceNs, shifts[j]));
             if (inputs[j].MeanRateHz is not var (meanHz, lowHz, highHz))

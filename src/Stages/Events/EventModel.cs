@@ -22,9 +22,6 @@ internal sealed class EventModel
     // A given resting potential this far from the baseline is more than drift.
     private const double RestConflictMv = 2;
 
-    // The kinetics of one compartment stand for a mix of near and far events, and are good to about this much.
-    private const double KineticsLogSd = 0.1;
-
     private readonly StageInput input;
     private readonly EventAnalysis events;
     private readonly bool isQuietOnly;
@@ -121,7 +118,7 @@ internal sealed class EventModel
         if (input.Parameters[ParameterKey.RestingPotential].Origin != Origin.Given)
         {
             double leakLogSd = input.Parameters[ParameterKey.LeakConductance].Estimate(ParameterDoubt.AssumedLeak).LogSd;
-            double errorMv = Tails.Normal95 * double.Hypot(Baseline.SdMv, HoldingMv * leakLogSd);
+            double errorMv = Baseline.HalfWidthMv(HoldingMv * leakLogSd);
             Revision.Parameters[ParameterKey.RestingPotential] = new Parameter(restMv, "mV", Origin.Fitted)
             {
                 Low = restMv - errorMv,
@@ -224,7 +221,7 @@ internal sealed class EventModel
         {
             KernelShape shape = stated?.Kernel is { IsShapeAssumed: false } written ? written.Shape : KernelShape.Biexponential;
             kernel = type.Family.Mean!.EquivalentKernel(events.MembraneMs.Value, shape);
-            kineticsLogSd = double.Hypot(KineticsLogSd, 1 / double.Sqrt(type.Family.Found));
+            kineticsLogSd = type.Family.KineticsLogSd;
             Revision.Parameters[ParameterKey.Decay(name)] = new LogEstimate(kernel.DecayMs, kineticsLogSd).Fitted("ms");
             if (shape == KernelShape.Biexponential)
             {

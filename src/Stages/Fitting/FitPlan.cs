@@ -10,9 +10,8 @@ namespace RecordingPipeline.Stages.Fitting;
 /// <summary>What the fit of the fluctuations frees, and what it is told, when the user has not said.</summary>
 internal static class FitPlan
 {
-    // Steady input can hide this much of the resting potential: less among repeats, whose baseline is between responses.
-    private const double HiddenInOneTraceMv = 10;
-    private const double HiddenInRepeatsMv = 3;
+    // Steady input commonly hides about this much of the resting potential.
+    private const double HiddenMv = 3;
 
     // Synaptic events have CVs of about 0.3 to 1. The prior is wide enough for equal events to show through it.
     private static readonly (double, double) TypicalCv = (0.6, 0.4);
@@ -35,8 +34,7 @@ internal static class FitPlan
 
     public static SizePrior RestPrior(StageInput input) => input.Parameters[ParameterKey.RestingPotential] switch
     {
-        { Origin: Origin.Assumed } =>
-            new() { RestSdMv = input.Kind == RecordingKind.Repeats ? HiddenInRepeatsMv : HiddenInOneTraceMv, RestIsBound = true },
+        { Origin: Origin.Assumed } => new() { RestSdMv = HiddenMv, RestIsBound = true },
         { Low: { } low, High: { } high } => new() { RestSdMv = (high - low) / (2 * Tails.Normal95) },
         _ => new(),
     };

@@ -1,7 +1,9 @@
 using RecordingPipeline.Accuracy;
+using RecordingPipeline.Analytics.Fitting.Identification;
 using RecordingPipeline.Analytics.Model;
 using RecordingPipeline.Analytics.Simulation;
 using RecordingPipeline.Stages.Cleaning;
+using RecordingPipeline.Stages.Fitting;
 using RecordingPipeline.Stages.Pipeline;
 using RecordingPipeline.Stages.Results;
 using RecordingPipeline.Stages.Tests.Pipeline;
@@ -112,7 +114,8 @@ public sealed class RateBiasTests
     private static double MeanRate(float[][] traces, bool removeHum, bool withFit)
     {
         IEnumerable<Stage> later =
-            Experiment.PaperStages.Where(stage => stage.Name is not ("clean" or "compare") && (withFit || stage.Name != "fit"));
+            new Experiment().With(new FitStage { Free = [FreeParameter.QuantalConductance] }).Stages
+                .Where(stage => stage.Name is not ("clean" or "compare") && (withFit || stage.Name != "fit"));
         return Analyse(traces, [new CleanStage { RemoveHum = removeHum }, .. later]).Inputs[0].RateHz!.Where(double.IsFinite)
             .Average();
     }

@@ -100,14 +100,17 @@ public class AwkwardDataTests
     }
 
     [Theory]
-    [InlineData(2, true)]
-    [InlineData(20, false)]
-    public void A_size_that_rests_on_the_baseline_alone_says_so(int trials, bool isUnconfirmed)
+    [InlineData(2)]
+    [InlineData(20)]
+    public void A_size_that_rests_on_the_baseline_alone_holds_the_truth_or_is_not_given(int trials)
     {
-        Analysis analysis = WithoutRest(new() { Trials = trials }).Analyse(1);
+        Parameter[] sizes = WithoutRest(new() { Trials = trials })
+            .Repeat(6, (analysis, _) => analysis.Parameters["excitatory.quantal_conductance"]);
 
-        Assert.Equal(Origin.Fitted, analysis.Parameters["excitatory.quantal_conductance"].Origin);
-        Assert.Equal(isUnconfirmed, analysis.Warnings.Any(text => text.Contains("events at all", StringComparison.Ordinal)));
+        Parameter[] fitted = Array.FindAll(sizes, size => size.Origin == Origin.Fitted);
+        Assert.InRange(fitted.Length, trials == 20 ? 6 : 0, 6);
+        Assert.InRange(fitted.Count(size => size.Low > 4 || size.High < 4), 0, 1);
+        Assert.All(sizes.Except(fitted), size => Assert.StartsWith("Not fitted", size.Note, StringComparison.Ordinal));
     }
 
     [Fact]

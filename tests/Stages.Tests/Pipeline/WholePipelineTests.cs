@@ -38,8 +38,8 @@ public sealed class WholePipelineTests
             {
                 Analysis analysis =
                     Run(Prerequisite.PublicRecording(entry.GetProperty("file").GetString()!), input, new ModelSettings());
-                Assert.All(analysis.Parameters, parameter => Assert.True(double.IsFinite(parameter.Value.Value), parameter.Key));
-                Assert.Contains(analysis.Inputs[0].RateHz!, double.IsFinite);
+                Assert.All(analysis.Parameters.Values, each => Assert.True(double.IsFinite(each.Value) || each.Note is not null));
+                Assert.Contains(analysis.Inputs[0].ConductanceNs!, double.IsFinite);
                 Assert.DoesNotContain(analysis.Inputs[0].RateHz!, rateHz => rateHz is < 0 or > 1e7);
                 Assert.StartsWith("ASSUMED", analysis.Warnings[0]);
                 results++;
@@ -80,7 +80,8 @@ public sealed class WholePipelineTests
         {
             string path = Prerequisite.PublicRecording(file);
             var input = new InputSettings { Sweeps = [RecordingReader.Read(path).Sweeps[index].Id], CurrentPa = [0] };
-            return Run(path, input, KnownModel with { Membrane = KnownModel.Membrane with { RestingPotentialMv = -80 } });
+            var synapse = new SynapseSettings { QuantalConductanceNs = 4 };
+            return Run(path, input, new() { Membrane = KnownModel.Membrane with { RestingPotentialMv = -80 }, Synapses = [synapse] });
         }
 
         AssertSame(One(first, firstIndex), One(second, secondIndex), 1e-3);

@@ -21,6 +21,9 @@ internal sealed class DefaultFit(
     private const double SlowBandHz = 100;
     private const double DendriteLogSd = 0.15;
 
+    // Synapses all over a tree never give equal events, and the near ones exaggerate the skew, so the prior counts for more.
+    private const double DendriteCvSd = 0.15;
+
     // The time constant shows only at the lowest frequencies, which wander and sag bend by about this much in a real cell.
     private const double SlowBandLogSd = 0.2;
 
@@ -45,7 +48,8 @@ internal sealed class DefaultFit(
             }
         }
 
-        return Fit(Math.Min(SlowBandHz, highestHz), neuron, mayChooseShape, prior with { ModelLogSd = DendriteLogSd });
+        SizePrior dendritic = prior with { ModelLogSd = DendriteLogSd, Cv = prior.Cv is var (cv, _) ? (cv, DendriteCvSd) : null };
+        return Fit(Math.Min(SlowBandHz, highestHz), neuron, mayChooseShape, dendritic);
     }
 
     /// <summary>

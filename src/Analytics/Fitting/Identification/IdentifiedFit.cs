@@ -73,6 +73,7 @@ internal sealed record IdentifiedFit(
         }
 
         NeuronModel neuron = WithRest(stated, restMv - Math.Sign(first.ForceMv) * shortfallMv);
+        bool isRuledOut = false;
         for (int round = 1; ; round++)
         {
             IdentifiedFit spectral = ParameterElimination.Run(data, neuron, [.. free], cancellation);
@@ -81,6 +82,7 @@ internal sealed record IdentifiedFit(
                 return Refused(spectral.Refusals[Size]);
             }
 
+            isRuledOut = round == 1 ? fit.Skew is { RulesOutEvents: true } : isRuledOut;
             var size = SizeEstimate.Of(fit, cvIsFree, prior, restMv);
             double movedMv = size.RestMv.Value - neuron.Membrane.RestingPotentialMv;
             if (round < MostRestRounds && Math.Abs(movedMv) > RestTolerance * Math.Abs(fit.Measured.MeanQ[0] * fit.Measured.ForceMv))
@@ -92,7 +94,7 @@ internal sealed record IdentifiedFit(
             double meanSdMv = double.Hypot(prior.RestSdMv, first.MeanQErrors[0] * first.ForceMv);
             bool hasMean = prior.VarianceFollowsMean
                 ?? (depolarisationMv > SureErrors * meanSdMv || (!data.Traces.AreBlocks && data.VarianceInflation > SureModulation));
-            bool showsEvents = prior.AreaMs is not null || fit.Skew is { ShowsEvents: true } || (hasMean && fit.Skew is not { RulesOutEvents: true });
+            bool showsEvents = prior.AreaMs is not null || fit.Skew is { ShowsEvents: true } || (hasMean && !isRuledOut);
             return !showsEvents ? Refused(Refusal.NoSignOfEvents)
                 : size.AreaMs.High > WidestFactor * size.AreaMs.Value ? Refused(Refusal.NotIdentifiable)
                 : Adopt(spectral, fit, size, cvIsFree);

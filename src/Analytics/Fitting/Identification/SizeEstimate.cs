@@ -10,7 +10,10 @@ internal sealed record SizePrior
     /// <summary>The standard error of the resting potential. 0 if it is exact.</summary>
     public double RestSdMv { get; init; }
 
-    /// <summary>Whether the resting potential is the lowest that the traces reach, so that input can only have hidden it.</summary>
+    /// <summary>
+    /// Whether the resting potential is the lowest that the traces reach, so that input can only have hidden it. The error is then
+    /// the scale of a half-Cauchy law, since steady input is mostly slight and sometimes great.
+    /// </summary>
     public bool RestIsBound { get; init; }
 
     /// <summary>What is expected of the spread of sizes, if that is free. Null expects nothing.</summary>
@@ -45,6 +48,9 @@ internal sealed record SizeEstimate(
 
     // A mean conductance that is surer than this share gains nothing from the third cumulant.
     private const double SureMean = 0.1;
+
+    // The lowest level of the traces is itself this uncertain, by noise and wander.
+    private const double BoundSdMv = 0.3;
 
     // The grid: the CV, and the logarithm of the true mean conductance over the one measured.
     private const double Step = 0.01;
@@ -83,8 +89,9 @@ internal sealed record SizeEstimate(
         double[] means = Array.ConvertAll(logMeans, Math.Exp);
         double RestAt(int k) => restMv + depolarisationMv * (1 - means[k]);
         double RestDeviance(int k) => !meanIsFree ? 0
-            : prior.RestIsBound && (RestAt(k) - priorRestMv) * depolarisationMv > 0 ? Math.Pow((RestAt(k) - priorRestMv) / BoundSdMv, 2)
-            : Math.Pow((RestAt(k) - priorRestMv) / restSdMv, 2);
+            : !prior.RestIsBound ? Math.Pow((RestAt(k) - priorRestMv) / restSdMv, 2)
+            : (RestAt(k) - priorRestMv) * depolarisationMv > 0 ? Math.Pow((RestAt(k) - priorRestMv) / BoundSdMv, 2)
+            : 2 * Math.Log(1 + Math.Pow((RestAt(k) - priorRestMv) / restSdMv, 2));
         double[] restDeviances = [.. logMeans.Select((_, k) => RestDeviance(k))];
 
         void Scan(Action<double, double, double, int> visit)
@@ -120,9 +127,6 @@ internal sealed record SizeEstimate(
         return new SizeEstimate(
             new LogEstimate(Math.Exp(best.LogArea), halfWidth / Tails.Normal95), (best.Cv, cvRange), (RestAt(best.Mean), restRange), skew is not null);
     }
-
-    /// <summary>The lowest level of the traces is itself this uncertain, by noise and wander.</summary>
-    private static double BoundSdMv => 0.3;
 
     private static double[] Grid(double from, double to) =>
         [.. Enumerable.Range(0, (int)Math.Round((to - from) / Step) + 1).Select(index => from + index * Step)];
