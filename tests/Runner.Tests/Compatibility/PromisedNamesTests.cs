@@ -20,6 +20,20 @@ public sealed class PromisedNamesTests
         output: {csv: true, figures: false}
         """;
 
+    // Each kind under its default stages. The two windows are conditions, and a written list keeps the split cheap.
+    private const string Kinds = """
+        inputs:
+          - {path: events.h5, window: [0 s, 5 s], labels: {drug: before}, model: {membrane: {measure_from: steps.h5}}}
+          - {path: events.h5, window: [5 s, 10 s], labels: {drug: after}}
+          - train.h5
+          - states.h5
+          - response.h5
+          - {path: response.h5, stages: [clean, split: {state: both}]}
+          - currents.h5
+        result_step: 10 ms
+        output: {directory: kinds, csv: true, report: false}
+        """;
+
     [Fact]
     public void Every_promised_name_is_there_and_every_name_is_promised()
     {
@@ -27,7 +41,7 @@ public sealed class PromisedNamesTests
         string[] promised = [.. File.ReadLines(Checkout.PathOf(List)).Select(line => line.Split(": "))
             .SelectMany(line => line[1].Split(' ').Select(name => $"{line[0]}: {name}"))];
         string[] present =
-            [.. CommandNames().Concat(SettingNames("settings", typeof(PipelineSettings), [])).Concat(ResultNames())];
+            [.. CommandNames(), .. SettingNames("settings", typeof(PipelineSettings), []), .. ResultNames(), .. NamesOfKinds()];
 
         string gone = string.Join('\n', promised.Except(present)), added = string.Join('\n', present.Except(promised));
         Assert.True(gone.Length == 0, $"These names are promised to users, and are gone:\n{gone}");
@@ -66,23 +80,56 @@ public sealed class PromisedNamesTests
         Make("simulate", "long.h5", "--duration", "20s", "--trials", "1", "--sample-rate", "5kHz");
         Make("predict", "predict/prediction.csv", "--duration", "10ms", "--covariance-from", "0ms", "--conductance",
             "--density", folder.PathOf("predict/density.csv"), "--spectrum", folder.PathOf("predict/spectrum.csv"));
+        Make("predict", "predict/passage.csv", "--duration", "10ms", "--threshold=-38mV", "--method", "simulation",
+            "--trials", "100");
         Assert.Equal(1, Tool.Run("run", folder.Write("pipeline.yaml", Pipeline)).ExitCode);
 
-        string[] results = [.. Directory.GetFiles(folder.PathOf("results"), "*", SearchOption.AllDirectories)
-            .Where(path => !Path.GetRelativePath(folder.Root, path).Contains(".vmpipe", StringComparison.Ordinal)).Order()];
         return
         [
             .. JsonNames("inspect --json", JsonNode.Parse(Tool.Run("inspect", folder.PathOf("long.h5"), "--json").Output)),
             .. Columns(folder.PathOf("long.truth.csv")).Select(name => $"simulate truth: {name}"),
             .. Directory.GetFiles(folder.PathOf("predict")).Order().SelectMany(
                 path => Columns(path).Select(name => $"predict {Path.GetFileNameWithoutExtension(path)}: {name}")),
-            .. results.Select(path => $"results: {Path.GetFileName(path)}"),
-            .. results.Where(path => Path.GetExtension(path) == ".csv").SelectMany(
-                path => Columns(path).Select(name => $"{Path.GetFileNameWithoutExtension(path)} table: {name}")),
-            .. results.Where(path => Path.GetExtension(path) == ".json").SelectMany(
-                path => JsonNames(Path.GetFileName(path), JsonNode.Parse(File.ReadAllBytes(path)))),
+            .. NamesIn(folder.PathOf("results")),
         ];
     }
+
+    private static IEnumerable<string> NamesOfKinds()
+    {
+        using var folder = new ScratchFolder();
+        void Simulate(string name, string model, string options) => Assert.Equal(0, Tool.Run(
+        [
+            "simulate", folder.Write($"{name}.yaml", $"model: {{{model}}}"), "--output", folder.PathOf($"{name}.h5"),
+            "--stationary", "--sample-rate", "4kHz", "--noise", "0.05mV", .. options.Split(' '),
+        ]).ExitCode);
+        static string Synapse(string rate) => $"synapses: [{{quantal_conductance: 1 nS, amplitude_cv: 0.3, rate: {rate}}}]";
+        const string Response = "{shape: transient, baseline: 10 Hz, amplitude: 900 Hz, start: 200 ms, time_to_peak: 20 ms}";
+        folder.Write("states.csv", "time_ms,rate_Hz\n" + string.Concat(
+            Enumerable.Range(0, 1000).Select(row => $"{10 * row},{(row % 100 < 60 ? 10 : 900)}\n")));
+
+        Simulate("events", Synapse("10 Hz"), "--duration 10s --trials 1");
+        Simulate("steps", Synapse("0 Hz") + ", current: {shape: step, amplitude: -40 pA, start: 100 ms, end: 400 ms}",
+            "--duration 600ms --trials 3");
+        Simulate("train", Synapse("0 Hz"), "--duration 800ms --trials 12 --stimuli 100ms,150ms,200ms,250ms,650ms");
+        Simulate("states", Synapse("{file: states.csv}"), "--duration 10s --trials 1");
+        Simulate("response", Synapse(Response), "--duration 500ms --trials 10 --spikes 2Hz");
+        Simulate("currents", Synapse(Response), "--duration 400ms --trials 4 --current=0pA,-150pA");
+        Assert.Equal(0, Tool.Run("run", folder.Write("pipeline.yaml", Kinds)).ExitCode);
+
+        // These follow from the labels, the parameters and the synapses' names, by rules that the first batch pins.
+        return [.. NamesIn(folder.PathOf("kinds")).Where(name => !name.StartsWith("summary table", StringComparison.Ordinal)
+            && !name.StartsWith("summary.json.labels", StringComparison.Ordinal)
+            && !name.Contains(": inhibitory", StringComparison.Ordinal))];
+    }
+
+    private static IEnumerable<string> NamesIn(string results) => Directory.GetFiles(results, "*", SearchOption.AllDirectories)
+        .Where(path => !Path.GetRelativePath(results, path).Contains(".vmpipe", StringComparison.Ordinal)).Order()
+        .SelectMany(path => (Path.GetExtension(path) switch
+        {
+            ".csv" => Columns(path).Select(name => $"{Path.GetFileNameWithoutExtension(path)} table: {name}"),
+            ".json" => JsonNames(Path.GetFileName(path), JsonNode.Parse(File.ReadAllBytes(path))),
+            _ => [],
+        }).Prepend($"results: {Path.GetFileName(path)}"));
 
     private static string[] Columns(string path) => File.ReadLines(path).First().Split(',');
 
