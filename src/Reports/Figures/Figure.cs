@@ -16,8 +16,6 @@ internal sealed record Figure(string Id, string Title, Axis X, Axis Y, double[] 
     /// <summary>Whether it takes the page's whole width.</summary>
     public bool IsWide { get; init; }
 
-    public FigureRole Role { get; init; }
-
     /// <summary>Stretches of the horizontal axis that are tinted.</summary>
     public IReadOnlyList<(double Start, double End)> Shaded { get; init; } = [];
 
@@ -51,18 +49,6 @@ internal sealed record Figure(string Id, string Title, Axis X, Axis Y, double[] 
                 : series with { Values = thinning.Extremes<float>(series.Values) })],
         };
     }
-}
-
-/// <summary>The first figure of each leading role is repeated on the first screen of a recording's page.</summary>
-internal enum FigureRole
-{
-    Evidence,
-
-    /// <summary>It shows what came into the cell.</summary>
-    Answer,
-
-    /// <summary>It shows at a glance whether the model holds.</summary>
-    Test,
 }
 
 /// <summary>The unit is empty for a plain number.</summary>

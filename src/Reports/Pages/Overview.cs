@@ -12,11 +12,13 @@ internal static class Overview
     public static void Write(Html html, Report report)
     {
         Analysis analysis = report.Analysis;
+        string verdict = (analysis.Comparison?.Verdict ?? Verdict.Undetermined).Key();
         html.Line($"""
-            <section id="verdict" class="verdict {(analysis.Comparison?.Verdict ?? Verdict.Undetermined).Key()}">
+            <section id="verdict" class="verdict {verdict}">
             <h2>{(report.Headline is { Length: > 0 } answer ? answer : Findings.NoAnswer)}</h2>
-            <p id="findings">{Phrases.Paragraph(report.Details, Findings.Grounds(analysis.Comparison))}</p>
-            <p id="kind" class="facts">{Findings.Recognition(analysis.Kind, analysis.KindReason)}</p></section>
+            <p id="findings">{report.Details}</p>
+            <p id="kind">{Findings.Recognition(analysis.Kind, analysis.KindReason)}</p>
+            <p id="grounds"><strong>Verdict: {verdict}.</strong> {Findings.Grounds(analysis.Comparison)}</p></section>
             """);
         if (analysis.Warnings.Count > 0)
         {

@@ -17,7 +17,7 @@ internal sealed class FitPresenter : Presenter<FitResult>
     protected override Section Present(FitResult result, Analysis analysis, Timeline timeline)
     {
         IReadOnlyList<Sensitivity> sensitivities = analysis.Find<SensitivityResult>()?.Rows ?? [];
-        return new("fit", InputPresenter.Title)
+        return new("fit", SmoothingPresenter.Title)
         {
             Scalars = { ["fit"] = Scalars(result, sensitivities) },
             Tables = result.Spectrum is { } spectrum ? [Spectrum(spectrum)] : [],

@@ -10,12 +10,10 @@ namespace RecordingPipeline.Reports.Presenters;
 /// <summary>The conductance and rate over time. A rate that the user gave is drawn even if none was estimated.</summary>
 internal sealed class InputPresenter : Presenter
 {
-    public const string Title = "Synaptic input";
-
     public override Section SectionOf(Analysis analysis, Timeline timeline)
     {
         InputResult? result = analysis.Find<InputResult>();
-        var section = new Section("synaptic-input", Title) { Blocks = Blocks(result, analysis, timeline) };
+        var section = new Section("synaptic-input", "Synaptic input") { Blocks = Blocks(result, analysis, timeline) };
 
         // Single events, states and steps each have a better answer than the mean over time.
         bool isTold = analysis.Kind is RecordingKind.States or RecordingKind.Steps
@@ -39,7 +37,7 @@ internal sealed class InputPresenter : Presenter
     {
         // The first is the one that the headline speaks of.
         var figures = new InputFigures(result, analysis, timeline);
-        yield return result?.Inputs.Count > 1
+        yield return analysis.Kind == RecordingKind.Repeats
             ? new FigureRow(figures.Conductance(), figures.Rate())
             : new FigureRow(figures.Rate(), figures.Conductance());
     }

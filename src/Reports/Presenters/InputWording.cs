@@ -44,7 +44,9 @@ internal static class InputWording
             $"{subject} recovered by inverting the membrane equation{smoothed}.",
             recovery.Soma is { Terms.Count: > 1 } ? "The inversion used the measured impedance of the soma." : null,
             inversion,
-            recovery.Rates is [.., var rate] ? Deconvolution(rate.Method) : null);
+            recovery.Rates is [.., var rate] && result.Inputs.Any(input => PeakOf(input.RateHz ?? []) is not null)
+                ? Deconvolution(rate.Method)
+                : null);
     }
 
     private static string Deconvolution(DeconvolutionMethod method) => method switch
@@ -59,19 +61,15 @@ internal static class InputWording
         _ => "The rate was estimated by circular DFT deconvolution of the smoothed conductance.",
     };
 
-    /// <summary>Two types are told by their conductances, which need no size of event and can be compared.</summary>
+    /// <summary>A response is told by the peak of its smoothed conductance, since that of the rate may be noise.</summary>
     private static string? Finding(Analysis analysis, SynapticInput input, bool isAlone)
     {
         double[] conductanceNs = input.ConductanceNs ?? input.RawConductanceNs;
-        string When(int row) => Numbers.Time(analysis.Grid[row], 3) + (isAlone ? " into the sweep" : "");
-        if (analysis.Kind == RecordingKind.Repeats)
+        if (analysis.Kind == RecordingKind.Repeats && PeakOf(conductanceNs) is { } peak)
         {
-            return isAlone && input.RateHz is { } rate && PeakOf(rate) is { } top && rate[top] > 0
-                ? $"the {input.Name} input peaks at {At(rate, input.RateBand, top).Quoted(" events a second")}, {When(top)}"
-                : PeakOf(conductanceNs) is { } peak
-                    ? $"the {input.Name} conductance peaks at {At(conductanceNs, input.ConductanceBand, peak).Quoted("\u00a0nS")}"
-                        + $"{(isAlone ? "," : " at")} {When(peak)}"
-                : null;
+            string height = At(conductanceNs, input.ConductanceBand, peak).Quoted("\u00a0nS");
+            string time = Numbers.Time(analysis.Grid[peak], 3);
+            return $"the {input.Name} conductance peaks at {height}" + (isAlone ? $", {time} into the sweep" : $" at {time}");
         }
 
         return MeanRate(analysis, input) is { } mean ? mean.Quoted($" {input.Name} events a second")

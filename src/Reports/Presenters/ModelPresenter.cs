@@ -38,6 +38,7 @@ internal sealed class ModelPresenter : Presenter
     {
         string values = Words.List(analysis.Parameters
             .Where(entry => Phrases.Owner(entry.Key) == owner && entry.Key != ParameterKey.MeanRate(owner))
+            .Where(entry => entry.Key != ParameterKey.DetectedRate(owner) && entry.Key != ParameterKey.DetectionLimit(owner))
             .Where(entry => double.IsFinite(entry.Value.Value))
             .Select(entry => $"{Phrases.Property(entry.Key)} {Value(entry.Value)}"), longest: int.MaxValue);
         return values.Length == 0 ? "" : ", with " + values;

@@ -35,10 +35,9 @@ internal static class StateFigures
         double At(StateSpan span, int sample) => timeline.Position(grid[Place(span, sample)]);
 
         Series line = new("Vm", Mark.Line, Colour.Measured, timeline.Thinning.Extremes<float>(voltageMv)) { Width = 0.8 };
-        return timeline.Figure("states", "Up and down states", new Axis("Vm", "mV"), [line]) with
+        return timeline.Figure("states", "States on the trace", new Axis("Vm", "mV"), [line]) with
         {
             X = timeline.Axis with { IsTime = count == length },
-            Role = FigureRole.Answer,
             Shaded = [.. ups.Take(MostUpStates).Select(up => (At(up, up.Samples.First), At(up, up.Samples.End)))],
             Guides = double.IsFinite(result.ThresholdMv) ? [result.ThresholdMv] : [],
             Caption = Phrases.Paragraph(

@@ -52,7 +52,7 @@ internal sealed class StateInputPresenter : Presenter<StateInputResult>
         string? In(NetworkState state) =>
             new[] { result.RateKey(state), result.ConductanceKey(state) }.Select(key => analysis.Parameters[key])
                 .FirstOrDefault(parameter => double.IsFinite(parameter.Value)) is { } known
-                ? $"{Numbers.WithUnit(Numbers.Rounded(known.Value), known.Unit)} in {state.Key()} states"
+                ? $"{known.Quoted($"\u00a0{known.Unit}")} in {state.Key()} states"
                 : null;
 
         return string.Join(" and ", new[] { In(NetworkState.Up), In(NetworkState.Down) }.OfType<string>()) is { Length: > 0 } text
@@ -93,7 +93,6 @@ internal sealed class StateInputPresenter : Presenter<StateInputResult>
                 new("Measured", Mark.Points, Colour.Measured, Each(ratio => ratio.Value)) { Width = 4 },
             ])
         {
-            Role = FigureRole.Test,
             Guides = [1],
             Caption = "Independent events give 1.",
         });

@@ -35,8 +35,7 @@ internal sealed class TrialInputPresenter : Presenter<TrialInputResult>
                 : null;
 
         string since = stimulusMs is null ? " into the sweep" : " after the stimulus";
-        string? size = Text(TrialInputResult.Events, " and adds ", " events a trial")
-            ?? Text(TrialInputResult.PeakConductance, " and peaks at ", "");
+        string? size = Text(TrialInputResult.Events, " and adds ", " events a trial");
         return Text(TrialInputResult.Latency, $"The {name} response starts ", since) + size
             + Text(TrialInputResult.SpontaneousRate, ", over a spontaneous rate of ", "") + ".";
     }

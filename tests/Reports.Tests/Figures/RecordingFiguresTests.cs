@@ -9,7 +9,7 @@ namespace RecordingPipeline.Reports.Tests.Figures;
 public sealed class RecordingFiguresTests
 {
     [Theory]
-    [InlineData(4, "rate conductance traces mean sd residuals-1 cross-validation spectrum skewness kurtosis "
+    [InlineData(4, "conductance rate traces mean sd residuals-1 cross-validation spectrum skewness kurtosis "
         + "autocorrelation-1 histogram-1")]
     [InlineData(1, "traces block-mean block-sd rate conductance autocorrelation-1 histogram-1 residuals-1 mean "
         + "cross-validation spectrum")]

@@ -52,9 +52,9 @@ public sealed class RecordingPageTests(Chromium chromium) : IDisposable
         await using var page = await Open(analysis);
 
         await Expect(page["#verdict h2"]).ToContainTextAsync("into the sweep, consistent with the shot-noise model.");
-        await Expect(page["#findings"]).ToContainTextAsync("(p = 0.43)");
+        await Expect(page["#grounds"]).ToContainTextAsync("(p = 0.43)");
         await Expect(page["#kind"]).ToHaveTextAsync("Analysed as repeats of one response. It was made so.");
-        await Expect(page["#rate"]).ToBeInViewportAsync();
+        await Expect(page["#conductance"]).ToBeInViewportAsync();
         await Expect(page["#parameters"]).Not.ToBeInViewportAsync();
         await Expect(page["#parameters"]).ToContainTextAsync("Quantal conductance 4.12 nS 3.90 to 4.40 fitted");
         await Expect(page["#parameters .remark"]).ToHaveTextAsync(["The data cannot identify it.", "Both: From steps."]);

@@ -36,7 +36,7 @@ public sealed class ProseTests
         var analysis = Sample.Full(samples: 2513);
 
         Assert.Equal(
-            "The excitatory input peaks at 800 events a second (640 to 960), 62.8 ms into the sweep, "
+            "The excitatory conductance peaks at 8.0 nS (7.2 to 8.8), 62.8 ms into the sweep, "
                 + "consistent with the shot-noise model.",
             Plain(analysis.Report().Headline));
         Assert.Equal("The rate averages 500 Hz.", Plain(analysis.Report().Details));

@@ -42,10 +42,7 @@ internal static class RecordingDigest
             terminal.Error.WriteLine(Wording.Printable($"warning: {row.Source}: {Remedies.ForCommandLine(warning)}"));
         }
 
-        // The answer for steps, or for a silent cell, rests on no assumption.
-        bool usesModel = kind is not (RecordingKind.Steps or RecordingKind.Spontaneous)
-            || row.Parameters.Any(each => each.Value is { Origin: Origin.Fitted, Value: not double.NaN });
-        if (usesModel && Texts("warning_codes").Concat(Texts("note_codes")).Contains(Assumptions.Code))
+        if (Texts("warning_codes").Concat(Texts("note_codes")).Contains(Assumptions.Code))
         {
             assumptions.Add(row.Parameters, model);
         }
