@@ -25,6 +25,13 @@ internal static class RecordingPage
             """);
         Finish(html, provenance, analysis.Source.Paths.Count, report.Sections.SelectMany(section => section.Provenance));
         plots.WriteDataAndScripts();
+        if (report.Page.SelectMany(part => part.Blocks).OfType<EventViewer>().FirstOrDefault() is { } viewer)
+        {
+            // The source of grouped files is a pattern, and any one of them names the group.
+            string recording = analysis.Source.Paths is [var first, _, ..] ? Path.GetFileName(first) : provenance.Source;
+            ReviewMarkup.WriteDataAndScripts(html, viewer, recording, Path.GetDirectoryName(path)!);
+        }
+
         html.Script("recording.js");
         html.End();
     }

@@ -22,6 +22,9 @@ internal static class SectionMarkup
                 case TextTable table:
                     Write(html, table);
                     break;
+                case EventViewer:
+                    ReviewMarkup.WriteControls(html);
+                    break;
                 default:
                     throw new ArgumentException($"A page cannot show a {block.GetType().Name}.", nameof(blocks));
             }

@@ -32,6 +32,9 @@ internal sealed record InputSettings : ReadSettings
     [Setting("stimuli", "When stimuli were given: times such as [100 ms, 150 ms], or {channel: NAME}.")]
     public StimulusSettings? Stimuli { get; init; }
 
+    [Setting("review", "Files of events to reject and to add, as a report saves them.", IsFile = true)]
+    public IReadOnlyList<string> Review { get; init; } = [];
+
     public ReadOptions ToReadOptionsWithStimuli() => ToReadOptions() with { StimulusChannel = Stimuli?.Channel };
 }
 

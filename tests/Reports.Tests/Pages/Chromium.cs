@@ -31,7 +31,7 @@ public sealed class Chromium : ICollectionFixture<Chromium>, IAsyncDisposable
     }
 }
 
-/// <summary>A page that, when closed, must have logged no error and fetched nothing but pages on disk.</summary>
+/// <summary>A page that, when closed, must have logged no error and fetched nothing but pages and traces on disk.</summary>
 internal sealed class OpenPage : IAsyncDisposable
 {
     private readonly List<string> faults = [];
@@ -43,7 +43,8 @@ internal sealed class OpenPage : IAsyncDisposable
         page.Console += (_, message) => faults.Add(message.Text);
         page.Request += (_, request) =>
         {
-            if (!request.IsNavigationRequest || !request.Url.StartsWith("file:", StringComparison.Ordinal))
+            bool isOurs = request.IsNavigationRequest || request.Url.Contains("/traces/", StringComparison.Ordinal);
+            if (!isOurs || !request.Url.StartsWith("file:", StringComparison.Ordinal))
             {
                 faults.Add("Requested " + request.Url);
             }
