@@ -1,11 +1,12 @@
 using System.Numerics.Tensors;
+using RecordingPipeline.Analytics.Cleaning;
 using RecordingPipeline.Analytics.Events.Search;
 using RecordingPipeline.Analytics.Simulation;
 
 namespace RecordingPipeline.Analytics.Events.Census;
 
 /// <summary>A whitened signal and the events found in it, of which those in the watched bins count.</summary>
-internal sealed record Searched(float[] Whitened, IReadOnlyList<Match> Matches, Cleaning.SampleSpan Watched)
+internal sealed record Searched(float[] Whitened, IReadOnlyList<Match> Matches, SampleSpan Watched)
 {
     public IEnumerable<Match> Counted => Matches.Where(match => match.Bin >= Watched.First && match.Bin < Watched.End);
 }
@@ -22,10 +23,18 @@ internal sealed class OutputHistogram
     // The output is smooth over a few bins, so more samples of it than these in a correlation time add nothing.
     private const double SamplesPerCorrelationTime = 3;
 
+    // What is left of a subtracted event is as skewed as small events are, so the output around it is skipped, unless that would
+    // take more than this share of the time.
+    private const double MostSkipped = 0.5;
+    private const double MisfitMs = 30;
+
     private readonly TemplateBank bank;
     private readonly int family;
     private readonly float[] matched;
     private readonly double binWidth;
+
+    // Settled by the first signals, so that a simulation is treated as the recording was.
+    private bool? skipsSubtracted;
 
     /// <param name="bank">The shapes.</param>
     /// <param name="family">The one to count.</param>
@@ -74,12 +83,16 @@ internal sealed class OutputHistogram
 
     public int LargeCount => LargeSizes.Length;
 
+    private int MisfitBins => (int)(MisfitMs / bank.BinMs);
+
     /// <summary>A copy that holds the output of these signals.</summary>
     public OutputHistogram Of(IReadOnlyList<Searched> signals)
     {
         double correlationBins = 2 * TensorPrimitives.SumOfSquares(Correlation.Of(matched, matched)) - 1;
         int stride = Math.Max((int)(correlationBins / SamplesPerCorrelationTime), 1);
-        float[] outputs = [.. signals.SelectMany(signal => Output(signal, stride))];
+        bool skips = skipsSubtracted ?? signals.Sum(signal => (double)signal.Counted.Count(IsSubtracted)) * MisfitBins
+            < MostSkipped * signals.Sum(signal => (double)signal.Watched.Length);
+        float[] outputs = [.. signals.SelectMany(signal => Output(signal, stride, skips))];
         double mean = outputs.Average(value => (double)value);
         var random = new RandomStream(0, 0, Draws.Noise);
         double[][] blocks = [.. Enumerable.Range(0, BlockCount).Select(_ => new double[FilteredShotNoise.Bins])];
@@ -92,6 +105,7 @@ internal sealed class OutputHistogram
 
         Match[] own = [.. signals.SelectMany(signal => signal.Counted).Where(match => bank.FamilyOf(match) == family)];
         var copy = (OutputHistogram)MemberwiseClone();
+        copy.skipsSubtracted = skips;
         copy.Blocks = blocks;
         copy.Total = [.. Enumerable.Range(0, FilteredShotNoise.Bins).Select(bin => blocks.Sum(block => block[bin]))];
         copy.DurationMs = signals.Sum(signal => (double)signal.Watched.Length) * bank.BinMs;
@@ -100,14 +114,23 @@ internal sealed class OutputHistogram
         return copy;
     }
 
-    private float[] Output(Searched signal, int stride)
+    private float[] Output(Searched signal, int stride, bool skipsSubtracted)
     {
         float[] rest = [.. signal.Whitened];
-        foreach (Match match in signal.Matches.Where(match => bank.FamilyOf(match) != family || match.Size > Cut))
+        bool[] skipped = new bool[rest.Length];
+        foreach (Match match in signal.Matches.Where(IsSubtracted))
         {
             StretchFit.Add(rest, match.Bin, bank.Templates[match.Template].Whitened, -match.Size);
+            var (first, end) = new SampleSpan(match.Bin, match.Bin).Widen(MisfitBins / 3, 2 * MisfitBins / 3, rest.Length);
+            skipped.AsSpan(first..end).Fill(skipsSubtracted);
         }
 
-        return [.. Enumerable.Range(0, signal.Watched.Length / stride).Select(k => Correlation.At(rest, signal.Watched.First + k * stride, matched))];
+        return
+        [
+            .. Enumerable.Range(0, signal.Watched.Length / stride).Select(k => signal.Watched.First + k * stride)
+                .Where(bin => !skipped[bin]).Select(bin => Correlation.At(rest, bin, matched)),
+        ];
     }
+
+    private bool IsSubtracted(Match match) => bank.FamilyOf(match) != family || match.Size > Cut;
 }

@@ -80,13 +80,13 @@ internal sealed class ShapeLearning
             - 2 * Likelihoods(family.Sign, Kinetics(logs), site => shares[site] > LeastShare)
                 .Sum(each => each.LogScale + Math.Log(TensorPrimitives.Dot<double>(each.BySite, shares) + double.Epsilon));
 
-        // The prior is made firmer by as much as the events' own precision is overstated, which weights the two rightly.
+        // A measured prior is made firmer by as much as the events' own precision is overstated, which weights the two rightly.
         const double Step = 0.1;
         double[] start = Logs(family.Kinetics);
         double At(double shift) => Deviance([.. start[..3], start[3] + shift]);
         double statistical = Math.Pow(Math.Max((At(Step) + At(-Step) - 2 * At(0)) / (2 * Step * Step), 1), -0.5);
         double ownLogSd = double.Hypot(statistical, DecayBiasLogSd);
-        priorSds[3] = membraneLogSd * statistical / ownLogSd;
+        priorSds[3] = membraneLogSd < 2 * DecayBiasLogSd ? membraneLogSd * statistical / ownLogSd : membraneLogSd;
         double[] best = Simplex.Minimise(Deviance, Logs(family.Kinetics), [0.4, 0.25, 0.4, Math.Min(0.15, membraneLogSd)], tolerance: 1, 60);
         double[] final = Shares(Likelihoods(family.Sign, Kinetics(best), _ => true), ShareRounds);
         double kept = final.Where(share => share > LeastShare).Sum();

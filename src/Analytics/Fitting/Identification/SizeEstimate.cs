@@ -12,7 +12,7 @@ internal sealed record SizePrior
 
     /// <summary>
     /// Whether the resting potential is the lowest that the traces reach, so that input can only have hidden it. The error is then
-    /// the scale of a half-Cauchy law, since steady input is mostly slight and sometimes great.
+    /// the scale of a law that falls as its inverse, since steady input is mostly slight and sometimes great.
     /// </summary>
     public bool RestIsBound { get; init; }
 
@@ -91,7 +91,7 @@ internal sealed record SizeEstimate(
         double RestDeviance(int k) => !meanIsFree ? 0
             : !prior.RestIsBound ? Math.Pow((RestAt(k) - priorRestMv) / restSdMv, 2)
             : (RestAt(k) - priorRestMv) * depolarisationMv > 0 ? Math.Pow((RestAt(k) - priorRestMv) / BoundSdMv, 2)
-            : 2 * Math.Log(1 + Math.Pow((RestAt(k) - priorRestMv) / restSdMv, 2));
+            : Math.Log(1 + Math.Pow((RestAt(k) - priorRestMv) / restSdMv, 2));
         double[] restDeviances = [.. logMeans.Select((_, k) => RestDeviance(k))];
 
         void Scan(Action<double, double, double, int> visit)
