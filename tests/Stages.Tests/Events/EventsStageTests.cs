@@ -29,7 +29,7 @@ public sealed class EventsStageTests
         Assert.Equal(1, analysis.Parameters["excitatory.event_amplitude"].Value / slice.Events.Average(each => each.PeakMv), 0.08);
         Assert.Equal(1, analysis.Parameters["membrane.time_constant"].Value / membraneMs, 0.15);
         Assert.Equal(0.4, analysis.Parameters["excitatory.amplitude_cv"].Value, 0.12);
-        Assert.Equal(Verdict.Consistent, analysis.Comparison!.Verdict);
+        Assert.True(analysis.Comparison!.Verdict == Verdict.Consistent, analysis.Comparison.Explanation);
     }
 
     [Fact]

@@ -102,12 +102,15 @@ internal sealed class ShapeLearning
     private static double[] Logs(PspKinetics kinetics) =>
         [Math.Log(kinetics.RiseMs), Math.Log(kinetics.DecayMs), Math.Log(kinetics.EqualisingMs), Math.Log(kinetics.MembraneMs)];
 
-    /// <summary>The potential is the same if its time constants change places, so the slowest is taken for the membrane's.</summary>
+    /// <summary>
+    /// The potential is the same if its time constants change places, so the slowest is taken for the membrane's. Charge equalises
+    /// in under a quarter of that in any cable up to 1.8 length constants (Rall 1969), and if slower it could cancel the decay.
+    /// </summary>
     private static PspKinetics Kinetics(double[] logs)
     {
         double membraneMs = Math.Clamp(Math.Exp(logs[3]), 1, 150);
         double Bounded(double log, double share) => Math.Clamp(Math.Exp(log), 0.05, share * membraneMs);
-        return new PspKinetics(Bounded(logs[0], 0.5), Bounded(logs[1], 1), Bounded(logs[2], 0.5), membraneMs);
+        return new PspKinetics(Bounded(logs[0], 0.5), Bounded(logs[1], 1), Bounded(logs[2], 0.25), membraneMs);
     }
 
     /// <summary>Mixture weights by EM, stopped early so that neighbouring sites share what the events cannot tell apart.</summary>
