@@ -22,7 +22,8 @@ internal sealed record Detection(TemplateBank Bank, double Misfit, IReadOnlyList
 
     public IEnumerable<Psp> Psps => Fits.SelectMany(fit => fit.Watched.Select(match => Describe(fit.Stretch, match)));
 
-    public IEnumerable<Match> Of(int family) => Fits.SelectMany(fit => fit.Watched).Where(match => Bank.FamilyOf(match) == family);
+    public IEnumerable<Match> Of(int family) =>
+        Fits.SelectMany(fit => fit.Watched).Where(match => Bank.FamilyOf(match) == family);
 
     public IReadOnlyList<EventTrain> TrainsOf(int family) =>
     [
@@ -30,7 +31,8 @@ internal sealed record Detection(TemplateBank Bank, double Misfit, IReadOnlyList
             fit.Stretch.Trial,
             fit.Stretch.Bins[fit.Stretch.Watched.First],
             fit.Stretch.Bins[fit.Stretch.Watched.End],
-            [.. fit.Watched.Where(match => Bank.FamilyOf(match) == family).Select(match => fit.Stretch.Bins[match.Bin] + Bank.Templates[match.Template].OnsetMs).Order()])),
+            [.. fit.Watched.Where(match => Bank.FamilyOf(match) == family).Select(match =>
+                fit.Stretch.Bins[match.Bin] + Bank.Templates[match.Template].OnsetMs).Order()])),
     ];
 
     /// <summary>How many events of a family score more than noise would anywhere in the recording.</summary>

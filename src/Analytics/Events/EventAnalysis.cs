@@ -44,7 +44,8 @@ internal sealed record EventAnalysis(
             [.. detection.Psps.OrderBy(psp => psp.Trial).ThenBy(psp => psp.TimeMs)],
             [families[0], .. families.Skip(1).Where(family => family.Found > 0)],
             detection.WatchedMs,
-            stretches.Sum(each => (double)TensorPrimitives.Sum<float>(each.VoltageMv)) / stretches.Sum(each => (double)each.Bins.Count),
+            stretches.Sum(each => (double)TensorPrimitives.Sum<float>(each.VoltageMv)) / stretches.Sum(each =>
+                (double)each.Bins.Count),
             new LogEstimate(first.Kinetics.MembraneMs, first.MembraneLogSd))
         {
             Detection = detection,
@@ -54,7 +55,9 @@ internal sealed record EventAnalysis(
         };
     }
 
-    /// <summary>Whether a family's events are far enough apart for their timing to be tested and their size to stand alone.</summary>
+    /// <summary>
+    /// Whether a family's events are far enough apart for their timing to be tested and their size to stand alone.
+    /// </summary>
     public static bool AreResolved(EventFamily family) => family.Totals is { } totals
         && (totals.FoundChargeShare > LeastFoundCharge
             || (1 - totals.FoundChargeShare) * totals.RateHz.Value * totals.AreaMvMs.Value / 1000 < SmallUnseenMv);
@@ -83,7 +86,8 @@ internal sealed record EventAnalysis(
         var census = new EventCensus(detection, index, cancellation);
         return family with
         {
-            Totals = census.RateLogSd * Tails.Normal95 < Math.Log(WidestFactor) ? EventTotals.Of(census, Math.Min(shapes.MembraneLogSd, 1)) : null,
+            Totals = census.RateLogSd * Tails.Normal95 < Math.Log(WidestFactor)
+                ? EventTotals.Of(census, Math.Min(shapes.MembraneLogSd, 1)) : null,
             Mean = MeanEvent.Of(detection, index),
         };
     }

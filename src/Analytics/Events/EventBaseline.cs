@@ -33,8 +33,10 @@ internal sealed record EventBaseline(TimeGrid Times, IReadOnlyList<double[]> ByT
         foreach (var (stretch, matches, _, _) in detection.Fits)
         {
             float[] events = StretchFit.Sum(
-                bank, matches.Select(match => match with { Size = match.Size * allPerFound[bank.FamilyOf(match)] }), stretch.Bins.Count);
-            for (int bin = Samples.In(Settling * bank.Families[0].Kinetics.MembraneMs, bank.BinMs); bin < stretch.Watched.End; bin++)
+                bank, matches.Select(match =>
+                    match with { Size = match.Size * allPerFound[bank.FamilyOf(match)] }), stretch.Bins.Count);
+            for (int bin =
+                Samples.In(Settling * bank.Families[0].Kinetics.MembraneMs, bank.BinMs); bin < stretch.Watched.End; bin++)
             {
                 int block = Math.Clamp((int)((stretch.Bins[bin] - samples.StartMs) / BlockMs), 0, blocks - 1);
                 sums[stretch.Trial][block] += (stretch.VoltageMv[bin] - events[bin]) * bank.BinMs / BlockMs;
@@ -44,13 +46,16 @@ internal sealed record EventBaseline(TimeGrid Times, IReadOnlyList<double[]> ByT
 
         double overallMv = sums.Sum(each => each.Sum()) / weights.Sum(each => each.Sum());
         return double.IsFinite(overallMv)
-            ? new(new TimeGrid(samples.StartMs + BlockMs / 2, BlockMs, blocks), [.. sums.Zip(weights, (s, w) => Smooth(s, w, overallMv))])
+            ? new(new TimeGrid(
+                samples.StartMs + BlockMs / 2, BlockMs, blocks), [.. sums.Zip(weights, (s, w) => Smooth(s, w, overallMv))])
             : null;
     }
 
     public double MeanMv => ByTrial.Average(trial => trial.Average());
 
-    /// <summary>The range about its mean that holds 95% of its wander, within and between trials, and of a further error.</summary>
+    /// <summary>
+    /// The range about its mean that holds 95% of its wander, within and between trials, and of a further error.
+    /// </summary>
     public double HalfWidthMv(double otherSdMv) =>
         Tails.Normal95 * Math.Sqrt(Robust.Variance(ByTrial.SelectMany(trial => trial)) + otherSdMv * otherSdMv);
 
@@ -70,7 +75,8 @@ internal sealed record EventBaseline(TimeGrid Times, IReadOnlyList<double[]> ByT
     {
         double meanMv = MeanMv;
         double[] common = Array.ConvertAll(Averaged().ByTrial[0], value => value - meanMv);
-        return this with { ByTrial = [.. ByTrial.Select(trial => trial.Zip(common, (value, shared) => value - shared).ToArray())] };
+        return this with { ByTrial =
+            [.. ByTrial.Select(trial => trial.Zip(common, (value, shared) => value - shared).ToArray())] };
     }
 
     /// <summary>New traces, which stand on a steady level in place of the baseline.</summary>
@@ -89,7 +95,8 @@ internal sealed record EventBaseline(TimeGrid Times, IReadOnlyList<double[]> ByT
                 voltageMv[sample] = trial.VoltageMv[sample] + (float)(levelMv - At(index, samples[sample]));
             }
 
-            foreach (StretchFit fit in detection.Fits.Where(fit => fit.Stretch.Trial == index && detection.Bank.Families.Count > 1))
+            foreach (StretchFit fit in detection.Fits.Where(fit =>
+                fit.Stretch.Trial == index && detection.Bank.Families.Count > 1))
             {
                 SubtractSecondFamily(voltageMv, samples, fit, detection.Bank);
             }
@@ -100,7 +107,8 @@ internal sealed record EventBaseline(TimeGrid Times, IReadOnlyList<double[]> ByT
 
         return ensemble with
         {
-            Conditions = [.. ensemble.Conditions.Select(condition => condition with { Trials = [.. condition.Trials.Select(Levelled)] })],
+            Conditions =
+                [.. ensemble.Conditions.Select(condition => condition with { Trials = [.. condition.Trials.Select(Levelled)] })],
         };
     }
 

@@ -111,7 +111,9 @@ internal sealed class EventDetector
         ? fits
         : [.. Samples.Spread(fits.Count, (int)Math.Ceiling(share * fits.Count)).Select(index => fits[index])];
 
-    /// <summary>Leaves out the stretches whose noise is far above the usual, as near threshold, where channels open and close.</summary>
+    /// <summary>
+    /// Leaves out the stretches whose noise is far above the usual, as near threshold, where channels open and close.
+    /// </summary>
     private static List<StretchFit> WithoutRestless(IReadOnlyList<StretchFit> fits, TemplateBank bank)
     {
         if (fits.Count == 1)
@@ -122,7 +124,8 @@ internal sealed class EventDetector
         float[] matched = bank.MatchedFilter(0);
         double[] scales = [.. fits.Select(fit => NoiseLearning.Scale([bank.Filter.OfTrace(fit.Noise())], matched, ScaleSamples))];
         double usual = Robust.Median(scales);
-        return [.. fits.Where((fit, k) => scales[k] <= usual * (Restless + 3 / Math.Sqrt(fit.Stretch.WatchedMs / bank.Families[0].Kinetics.WidthMs)))];
+        return [.. fits.Where((fit, k) =>
+            scales[k] <= usual * (Restless + 3 / Math.Sqrt(fit.Stretch.WatchedMs / bank.Families[0].Kinetics.WidthMs)))];
     }
 
     private bool NoiseIsEvents()
@@ -139,7 +142,9 @@ internal sealed class EventDetector
         sample = Thin(WithoutRestless(found.Fits, bank), SampleEvents / found.Fits.Sum(fit => fit.Matches.Count));
     }
 
-    /// <summary>An event near an end is partly taken for relaxation at first. A second search mends that, where ends matter.</summary>
+    /// <summary>
+    /// An event near an end is partly taken for relaxation at first. A second search mends that, where ends matter.
+    /// </summary>
     private Detection SearchAll(IReadOnlyList<Stretch> stretches)
     {
         bool hasMinor = ClearCount(found!, Array.FindIndex([.. found!.Bank.Families], family => family.Sign == families[1].Sign))
@@ -164,7 +169,8 @@ internal sealed class EventDetector
         List<float[]> noise = sample.ConvertAll(fit => NoiseLearning.RestoredNoise(fit, found?.Bank));
         filter = WhiteningFilter.Fit(noise, binMs);
         float[] matched = new TemplateBank(families[..1], filter, binMs).MatchedFilter(0);
-        filter = filter.Scaled(1 / NoiseLearning.Scale(noise.ConvertAll(values => filter.OfTrace(values)), matched, 20 * ScaleSamples));
+        filter = filter.Scaled(
+            1 / NoiseLearning.Scale(noise.ConvertAll(values => filter.OfTrace(values)), matched, 20 * ScaleSamples));
         if (found is not null)
         {
             double norm = NoiseLearning.Misfit(sample, sample.ConvertAll(fit => filter.OfTrace(fit.Noise())), found.Bank.Reach);
@@ -189,7 +195,8 @@ internal sealed class EventDetector
             PspFamily next = family;
             if (shapes && ClearCount(last, index) >= FewestClear)
             {
-                double least = last.Of(index).Count(match => match.Score > TeachingScore) < FewestTeaching ? FirstThreshold : TeachingScore;
+                double least = last.Of(index).Count(match => match.Score > TeachingScore) < FewestTeaching
+                    ? FirstThreshold : TeachingScore;
                 var learning = new ShapeLearning(
                     last.Fits, last.Bank, filter, match => last.Bank.FamilyOf(match) == index && match.Score > least);
                 next = learnt is [{ EventCount: > 0 } first]

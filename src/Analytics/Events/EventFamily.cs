@@ -44,7 +44,9 @@ internal sealed record EventFamily(int Sign, double Threshold, IReadOnlyList<Eve
         : [.. new[] { TimingTests.Clustering(Trains, ResolutionMs), TimingTests.Steadiness(Trains) }.OfType<TestOutcome>()];
 }
 
-/// <summary>The whole population of one family's events, in the time that was searched and at the potential that it had.</summary>
+/// <summary>
+/// The whole population of one family's events, in the time that was searched and at the potential that it had.
+/// </summary>
 /// <param name="RateHz">Of all of them.</param>
 /// <param name="PeakMv">The mean, without its sign.</param>
 /// <param name="AreaMvMs">The mean integral of one, without its sign.</param>
@@ -54,7 +56,8 @@ internal sealed record EventFamily(int Sign, double Threshold, IReadOnlyList<Eve
 internal sealed record EventTotals(
     LogEstimate RateHz, LogEstimate PeakMv, LogEstimate AreaMvMs, LogEstimate Cv, SizeLaw Law, double FoundChargeShare)
 {
-    // The peak of a matched shape, and the spread of sizes after noise and overlap, are good to about this on cells with dendrites.
+    // The peak of a matched shape, and the spread of sizes after noise and overlap, are good to about this on cells with
+    // dendrites.
     private const double PeakLogSd = 0.025;
     private const double CvSd = 0.04;
 
@@ -78,7 +81,8 @@ internal sealed record EventTotals(
             new LogEstimate(1000 * all.RatePerMs, census.RateLogSd),
             size.Widened(PeakLogSd) * census.PeakPerSize,
             size.Widened(membraneLogSd) * census.AreaPerSize,
-            new LogEstimate(all.Cv, cvLogSd).Widened(Math.Sqrt((0.5 + 2 * squared) / census.Found)).Widened(Math.Min(CvSd / all.Cv, 1)),
+            new LogEstimate(all.Cv, cvLogSd).Widened(Math.Sqrt((0.5 + 2 * squared) / census.Found))
+                .Widened(Math.Min(CvSd / all.Cv, 1)),
             census.Law,
             census.FoundChargeShare)
         {

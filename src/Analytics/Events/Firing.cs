@@ -4,7 +4,9 @@ using RecordingPipeline.Analytics.Traces;
 namespace RecordingPipeline.Analytics.Events;
 
 /// <summary>The times at which a cell's own channels, and not its synapses, shape its potential.</summary>
-/// <param name="Spans">By the trial's id: each spike with its afterpotential, and regular trains from first spike to last.</param>
+/// <param name="Spans">
+/// By the trial's id: each spike with its afterpotential, and regular trains from first spike to last.
+/// </param>
 /// <param name="Dominates">Whether regular trains take so much of the time that the response is the cell's own.</param>
 internal sealed record Firing(ILookup<string, SampleSpan> Spans, bool Dominates)
 {
@@ -39,13 +41,16 @@ internal sealed record Firing(ILookup<string, SampleSpan> Spans, bool Dominates)
         return new Firing(spans, isRegular && samples > MostShare * traces.TrialCount * traces.Samples.Count);
     }
 
-    /// <summary>A step that makes a cell fire holds it near threshold throughout, where its channels are as loud as events.</summary>
+    /// <summary>
+    /// A step that makes a cell fire holds it near threshold throughout, where its channels are as loud as events.
+    /// </summary>
     public List<Stretch> Subthreshold(List<Stretch> stretches, Ensemble traces)
     {
         // A mask starts this long before the foot of a spike at most.
         const double MarginMs = 5;
         string[] ids = [.. traces.Trials.Select(trial => trial.Id)];
         return stretches.FindAll(stretch => !Spans[ids[stretch.Trial]].Any(span =>
-            traces.Samples[span.First] < stretch.Bins.EndMs + MarginMs && traces.Samples[span.End] > stretch.Bins.StartMs - MarginMs));
+            traces.Samples[span.First] < stretch.Bins.EndMs + MarginMs
+                && traces.Samples[span.End] > stretch.Bins.StartMs - MarginMs));
     }
 }

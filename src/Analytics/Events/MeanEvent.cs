@@ -44,7 +44,9 @@ internal sealed record MeanEvent(TimeGrid Times, double[] MeasuredMv, double[] F
             fittedMv);
     }
 
-    /// <summary>The conductance that would give a single compartment this mean event, by least squares on its synaptic drive.</summary>
+    /// <summary>
+    /// The conductance that would give a single compartment this mean event, by least squares on its synaptic drive.
+    /// </summary>
     /// <param name="membraneMs">The time constant of that compartment.</param>
     /// <param name="shape">A family of kernels other than a table.</param>
     public Kernel EquivalentKernel(double membraneMs, KernelShape shape)

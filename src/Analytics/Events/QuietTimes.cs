@@ -21,7 +21,8 @@ internal static class QuietTimes
     public static List<SampleSpan> Of(Condition repeats, double stepMs, double membraneMs)
     {
         int length = Samples.In(BlockMs, stepMs), count = repeats.Trials[0].VoltageMv.Length;
-        double[][] drives = [.. repeats.Trials.Select(trial => Drive(Samples.BlockMeans(trial.VoltageMv, length), membraneMs / (length * stepMs)))];
+        double[][] drives = [.. repeats.Trials.Select(trial =>
+            Drive(Samples.BlockMeans(trial.VoltageMv, length), membraneMs / (length * stepMs)))];
         int blocks = drives[0].Length;
         double[] mean = [.. Enumerable.Range(0, blocks).Select(block => Robust.Mean(drives.Select(drive => drive[block])))];
 
@@ -33,7 +34,8 @@ internal static class QuietTimes
         double[] levels = Array.ConvertAll(drives, drive => Robust.Mean(lowest.Select(block => drive[block])));
         double error = Robust.RootMeanSquare(drives.SelectMany((drive, k) => lowest.Select(block => drive[block] - levels[k])))
             / Math.Sqrt(drives.Length);
-        double allowed = Math.Max(Math.Max(RangeShare * (high - low), SparseMv), double.IsNaN(error) ? 0 : StandardErrors * error);
+        double allowed =
+            Math.Max(Math.Max(RangeShare * (high - low), SparseMv), double.IsNaN(error) ? 0 : StandardErrors * error);
         bool IsQuiet(int block) => !(sign * (mean[Math.Clamp(block, 0, blocks - 1)] - least) > allowed);
 
         // A response can start late in the block before the first that shows it.

@@ -114,16 +114,20 @@ internal sealed record Stretch(int Trial, TimeGrid Bins, float[] VoltageMv)
         return means;
     }
 
-    /// <summary>An edge stands alone. A current that keeps changing as fast, such as noise, is left to the fit of the trend.</summary>
+    /// <summary>
+    /// An edge stands alone. A current that keeps changing as fast, such as noise, is left to the fit of the trend.
+    /// </summary>
     private static List<SampleSpan> Edges(float[] currentPa, double binMs)
     {
         var (low, high) = Samples.Range(currentPa);
         double Change(int bin) => Math.Abs(currentPa[bin + 1] - currentPa[bin]);
         IEnumerable<int> bins = Enumerable.Range(0, Math.Max(currentPa.Length - 1, 0));
-        double least = Math.Max(Math.Max(LeastEdgePa, LeastEdgeShare * (high - low)), 5 * Robust.Quantile(bins.Select(Change), 0.9));
+        double least =
+            Math.Max(Math.Max(LeastEdgePa, LeastEdgeShare * (high - low)), 5 * Robust.Quantile(bins.Select(Change), 0.9));
         int margin = Samples.In(EdgeMs, binMs);
         return SampleSpan.Merge(
-            bins.Where(bin => Change(bin) > least).Select(bin => new SampleSpan(bin, bin + 1).Widen(1, margin, currentPa.Length)));
+            bins.Where(bin => Change(bin) > least).Select(bin =>
+                new SampleSpan(bin, bin + 1).Widen(1, margin, currentPa.Length)));
     }
 
     private static IEnumerable<SampleSpan> Unbroken(float[] values, int first, int end)

@@ -45,7 +45,8 @@ public abstract class EventSizes
 
     /// <summary>Gamma and lognormal laws are equal if their spread is. A table equals only itself.</summary>
     public override bool Equals(object? obj) =>
-        ReferenceEquals(this, obj) || (obj is EventSizes other && Law != SizeLaw.Table && Law == other.Law && Cv.Equals(other.Cv));
+        ReferenceEquals(this, obj)
+            || (obj is EventSizes other && Law != SizeLaw.Table && Law == other.Law && Cv.Equals(other.Cv));
 
     /// <inheritdoc/>
     public override int GetHashCode() => HashCode.Combine(Law, Cv);

@@ -11,7 +11,8 @@ internal static class Simplex
     /// <param name="steps">From there to the others, one for each axis.</param>
     /// <param name="tolerance">It stops when the corners' values differ by less.</param>
     /// <param name="mostMoves">It stops after this many moves in any case.</param>
-    public static double[] Minimise(Func<double[], double> function, double[] start, double[] steps, double tolerance, int mostMoves)
+    public static double[] Minimise(
+        Func<double[], double> function, double[] start, double[] steps, double tolerance, int mostMoves)
     {
         (double[] Point, double Value) At(IEnumerable<double> coordinates)
         {

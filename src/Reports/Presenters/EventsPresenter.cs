@@ -13,7 +13,8 @@ namespace RecordingPipeline.Reports.Presenters;
 /// <summary>Single events: their table, their mean, and the baseline beneath them.</summary>
 internal sealed class EventsPresenter : Presenter<EventsResult>
 {
-    protected override Section Present(EventsResult result, Analysis analysis, Timeline timeline) => new("events", "Single events")
+    protected override Section Present(EventsResult result, Analysis analysis, Timeline timeline) =>
+        new("events", "Single events")
     {
         Scalars = { ["events"] = Scalars(result) },
         Tables = [Table(result), MeanTable(result)],
@@ -61,7 +62,8 @@ internal sealed class EventsPresenter : Presenter<EventsResult>
     private static ResultTable MeanTable(EventsResult result)
     {
         var rows = result.Types.Where(type => type.Family.Mean is not null)
-            .SelectMany(type => Enumerable.Range(0, type.Family.Mean!.Times.Count).Select(bin => (type.Name, type.Family.Mean, Bin: bin)))
+            .SelectMany(type =>
+                Enumerable.Range(0, type.Family.Mean!.Times.Count).Select(bin => (type.Name, type.Family.Mean, Bin: bin)))
             .ToList();
         return new ResultTable("mean_event")
             .Add(new TextColumn("synapse", [.. rows.Select(row => row.Name)]))
@@ -78,7 +80,9 @@ internal sealed class EventsPresenter : Presenter<EventsResult>
         return new("baseline_mV", "mV", grid.Count, row => mean?.At(0, grid[row]) ?? double.NaN);
     }
 
-    /// <summary>A type whose rate is a result, but which is not in the model that was inverted, keeps its columns, empty.</summary>
+    /// <summary>
+    /// A type whose rate is a result, but which is not in the model that was inverted, keeps its columns, empty.
+    /// </summary>
     private static IEnumerable<Column> ColumnsOfAbsentTypes(Analysis analysis) => analysis.Parameters.Keys
         .Where(key => key.EndsWith(ParameterKey.DetectedRate(""), StringComparison.Ordinal))
         .Select(key => key[..^ParameterKey.DetectedRate("").Length])

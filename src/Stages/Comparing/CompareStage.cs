@@ -86,13 +86,17 @@ internal sealed record CompareStage : Stage<CompareResult>
         WarnOfFigures(input, result, log);
         if (input.Find<EventsResult>() is { GaveModel: true } events)
         {
-            bool hasRate = input.Parameters.GetValueOrDefault(ParameterKey.MeanRate(events.Types[0].Name)) is not { Value: double.NaN };
+            bool hasRate =
+                input.Parameters.GetValueOrDefault(ParameterKey.MeanRate(events.Types[0].Name)) is not { Value: double.NaN };
             TestOutcome[] outcomes = EventOutcomes(events, input);
             double? steadiness = Array.Find(outcomes, outcome => outcome.Kind == TestKind.Steadiness)?.PValue;
-            WarnOfChange(steadiness < StationarityLevel, "Its rate of events changes. The fitted values are averages over it.", log);
-            return log.Done(result with { Stationary = stationary is null ? null : stationary with { StationarityPValue = steadiness } })
+            WarnOfChange(
+                steadiness < StationarityLevel, "Its rate of events changes. The fitted values are averages over it.", log);
+            return log.Done(
+                result with { Stationary = stationary is null ? null : stationary with { StationarityPValue = steadiness } })
                 with
-            { Comparison = hasRate ? judgement.OfEvents(outcomes, events.Types.Sum(type => type.Family.Found)) : NoRate(input, events.Types[0].Name) };
+            { Comparison = hasRate ? judgement.OfEvents(outcomes, events.Types.Sum(type => type.Family.Found))
+                : NoRate(input, events.Types[0].Name) };
         }
 
         prediction.Warnings.ToList().ForEach(warning => log.Warn("prediction_inexact", warning));
@@ -100,11 +104,13 @@ internal sealed record CompareStage : Stage<CompareResult>
         if (input.Find<StatesResult>() is not { Spans.Count: > 0 })
         {
             WarnOfMisfit(tests, log);
-            WarnOfChange(changes, "Its input, its baseline or the injected current changes. The fitted values are averages over it.", log);
+            WarnOfChange(
+                changes, "Its input, its baseline or the injected current changes. The fitted values are averages over it.", log);
         }
 
         // Gains that are a result are no longer a reason to reject.
-        TestOutcome[] applicable = [.. tests.Outcomes.Where(outcome => trials?.Fit is null || outcome.Kind != TestKind.TrialGain)];
+        TestOutcome[] applicable =
+            [.. tests.Outcomes.Where(outcome => trials?.Fit is null || outcome.Kind != TestKind.TrialGain)];
         return log.Done(result) with { Comparison = judgement.Of(applicable, steady: !changes) };
     }
 

@@ -45,7 +45,8 @@ internal sealed class Judgement(StageInput input, NeuronFit? fit, ModelPredictio
         if (outcomes.Length == 0)
         {
             return new Comparison(
-                Verdict.Undetermined, null, $"{Words.Count(eventCount, "event")} are too few to test their timing. Record for longer.", "");
+                Verdict.Undetermined, null,
+                    $"{Words.Count(eventCount, "event")} are too few to test their timing. Record for longer.", "");
         }
 
         double pValue = outcomes.Min(outcome => outcome.PValueAmong(outcomes));

@@ -63,7 +63,8 @@ internal sealed class TestWording(Ensemble ensemble, double significance)
                 $"Some {parts}{at} fluctuate more than others throughout: "
                 + $"their power has a spread of about {Math.Round(100 * measured)}% beyond chance {errors}.",
             TestKind.Clustering =>
-                (!departs ? "" : outcome.Departure > 0 ? "The events come in bursts. " : "The events are more regular than chance. ")
+                (!departs ? "" : outcome.Departure > 0
+                    ? "The events come in bursts. " : "The events are more regular than chance. ")
                 + $"Pairs {Words.Number(Math.Round(outcome.SpanMs!.Value.From))} to {Words.Ms(Math.Round(outcome.SpanMs.Value.To))} "
                 + $"apart are {Words.Number(measured / predicted)} times as common as among independent events {errors}.",
             TestKind.Steadiness =>
@@ -74,7 +75,8 @@ internal sealed class TestWording(Ensemble ensemble, double significance)
             TestKind.SlowVariance =>
                 $"The dense input varies {Words.Number(measured)} times as much as independent events of the size seen at quiet "
                 + $"times would {errors}."
-                + (!departs ? "" : outcome.Departure > 0 ? " Its events come in bursts, or are larger." : " Its events are regular, or smaller."),
+                + (!departs ? "" : outcome.Departure > 0
+                ? " Its events come in bursts, or are larger." : " Its events are regular, or smaller."),
             _ =>
                 $"The synaptic current{at} lies {Words.Pa(Math.Abs(measured))} off the straight line in Vm "
                 + $"that fixed conductances give {errors}.",

@@ -48,7 +48,8 @@ internal sealed class EventModel
             Report(type, membrane, givesRate: !isQuietOnly && (mayRevise || input.Neuron.Synapses.Count > 1));
         }
 
-        foreach (Synapse synapse in input.Neuron.Synapses.Where(synapse => Types.All(type => type.Name != synapse.Name || type.Family.Found == 0)))
+        foreach (Synapse synapse in input.Neuron.Synapses.Where(synapse =>
+            Types.All(type => type.Name != synapse.Name || type.Family.Found == 0)))
         {
             ReportNone(synapse.Name, Types.FirstOrDefault(type => type.Name == synapse.Name)?.Family, isReplaced: GivesSynapse);
         }
@@ -88,8 +89,10 @@ internal sealed class EventModel
         string name = family.Sign > 0 ? Excitatory : Inhibitory;
         return input.Neuron.Synapses.FirstOrDefault(synapse => (synapse.ReversalPotentialMv - voltageMv) * family.Sign > 0)
             ?? new Synapse(
-                input.Neuron.Synapses.All(synapse => synapse.Name != name) ? name : family.Sign > 0 ? "depolarising" : "hyperpolarising",
-                family.Sign > 0 ? Math.Max(0, voltageMv + LeastForceMv) : Math.Min(InhibitoryReversalMv, Math.Round(voltageMv) - LeastForceMv),
+                input.Neuron.Synapses.All(synapse => synapse.Name != name) ? name : family.Sign > 0
+                    ? "depolarising" : "hyperpolarising",
+                family.Sign > 0 ? Math.Max(0, voltageMv + LeastForceMv)
+                    : Math.Min(InhibitoryReversalMv, Math.Round(voltageMv) - LeastForceMv),
                 Kernel.Alpha(ModelResolver.AssumedDecayMs),
                 1);
     }
@@ -160,7 +163,8 @@ internal sealed class EventModel
 
         // Near its reversal potential an event's size at rest would rest on that value, so it is given as it was seen.
         double restForceMv = (SynapseFor(family).ReversalPotentialMv - membrane.RestingPotentialMv) * family.Sign;
-        double toRest = family.Sign > 0 && Math.Min(restForceMv, ForceMv(family)) > LeastForceMv ? restForceMv / ForceMv(family) : 1;
+        double toRest = family.Sign > 0 && Math.Min(restForceMv, ForceMv(family)) > LeastForceMv
+            ? restForceMv / ForceMv(family) : 1;
         Revision.Parameters[ParameterKey.EventAmplitude(name)] = (totals.PeakMv * toRest).Fitted("mV");
         if (GivesSynapse && type != Types[0])
         {
@@ -171,7 +175,8 @@ internal sealed class EventModel
 
     private void ReportDetected(string name, EventFamily? family)
     {
-        var (hz, low, high) = (family ?? events.Families[0] with { Trains = [.. events.Families[0].Trains.Select(train => train with { TimesMs = [] })] }).DetectedHz;
+        var (hz, low, high) = (family ?? events.Families[0] with { Trains =
+            [.. events.Families[0].Trains.Select(train => train with { TimesMs = [] })] }).DetectedHz;
         Revision.Parameters[ParameterKey.DetectedRate(name)] = new Parameter(hz, "Hz", Origin.Measured)
         {
             Low = low,
@@ -249,7 +254,8 @@ internal sealed class EventModel
         }
 
         // Under a changing current the inversion would show every error of the membrane as a changing rate.
-        Revision.Uncertainties[name] = new(input.Kind == RecordingKind.Steps ? double.PositiveInfinity : type.AreaMs.Value.HalfWidth);
+        Revision.Uncertainties[name] =
+            new(input.Kind == RecordingKind.Steps ? double.PositiveInfinity : type.AreaMs.Value.HalfWidth);
         return synapse with { Kernel = kernel, QuantalConductanceNs = quantalNs.Value };
     }
 }

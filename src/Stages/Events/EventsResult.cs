@@ -7,7 +7,9 @@ namespace RecordingPipeline.Stages.Events;
 /// <summary>The events of one sign, and the synapse type that they are put down to.</summary>
 internal sealed record EventType(string Name, EventFamily Family)
 {
-    /// <summary>One event's conductance integrated over time, over the leak conductance, in ms. Null if it is not known.</summary>
+    /// <summary>
+    /// One event's conductance integrated over time, over the leak conductance, in ms. Null if it is not known.
+    /// </summary>
     public LogEstimate? AreaMs { get; init; }
 }
 

@@ -10,7 +10,9 @@ using RecordingPipeline.Stages.States;
 
 namespace RecordingPipeline.Stages.Events;
 
-/// <summary>Finds single EPSPs and IPSPs, counts those too small to see, and takes the baseline's wander off the traces.</summary>
+/// <summary>
+/// Finds single EPSPs and IPSPs, counts those too small to see, and takes the baseline's wander off the traces.
+/// </summary>
 internal sealed record EventsStage : Stage<EventsResult>
 {
     // The noise cannot be learnt from less.
@@ -38,7 +40,8 @@ internal sealed record EventsStage : Stage<EventsResult>
         Func<int, IEnumerable<SampleSpan>>? quiet = QuietSpans(input, traces);
         var firing = Firing.Of((cleaned?.Spikes ?? []).Select(spike => (spike.TrialId, spike.OnsetMs, spike.TimeMs)), traces);
         bool hasHiddenEdges = input.Kind == RecordingKind.Steps && traces.Conditions is [{ CurrentPa.Length: 1 }];
-        List<Stretch> stretches = hasHiddenEdges ? [] : Stretch.Of(traces, quiet ?? (_ => [new(0, traces.Samples.Count)]), firing.Spans);
+        List<Stretch> stretches = hasHiddenEdges
+            ? [] : Stretch.Of(traces, quiet ?? (_ => [new(0, traces.Samples.Count)]), firing.Spans);
         stretches = input.Kind == RecordingKind.Steps && stretches.TrueForAll(stretch => stretch.CurrentPa is null)
             ? firing.Subthreshold(stretches, traces)
             : stretches;
@@ -47,12 +50,14 @@ internal sealed record EventsStage : Stage<EventsResult>
             log.Note("events_not_searched", "Single events were not looked for: " + (hasHiddenEdges
                 ? "the current is not known, so its edges cannot be told from events."
                 : $"under {Words.Ms(LeastSearchedMs)} of the recording is quiet and free of spikes and edges."));
-            return log.Done(new EventsResult(traces, null, []) { IsFiring = firing.Dominates }) with { Revision = EventModel.NotSearched(input) };
+            return log.Done(new EventsResult(traces, null, []) { IsFiring = firing.Dominates }) with { Revision =
+                EventModel.NotSearched(input) };
         }
 
         LogEstimate membraneMs = input.Parameters[ParameterKey.TimeConstant]
             .Estimate(ParameterDoubt.AssumedTimeConstant).Widened(TimeConstantDriftLogSd);
-        var events = EventAnalysis.Of(traces, stretches, new SearchPrior(membraneMs.Value, membraneMs.LogSd, Threshold), cancellation);
+        var events =
+            EventAnalysis.Of(traces, stretches, new SearchPrior(membraneMs.Value, membraneMs.LogSd, Threshold), cancellation);
         bool mayRevise = MayReviseModel && input.Neuron.Synapses is [{ RateHz: null }];
         var model = new EventModel(input, events, isQuietOnly: quiet is not null, mayRevise, log);
         var result = new EventsResult(traces, events.Reported(model.Baseline), model.Types)

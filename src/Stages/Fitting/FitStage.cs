@@ -65,9 +65,11 @@ internal sealed record FitStage : Stage<FitResult>
         {
             var noise = IdentifiedFit.Run(DataUpTo(MaxFrequencyHz), input.Neuron, [], new SizePrior(), cancellation).Fit;
             var (joined, test) = SlowVariance.Join(input, events, gains?.EventArea ?? AreaInUpStates(input), log);
-            string method = joined?.Neuron is null ? "" : "The size of the events at quiet times was averaged, by precision, with the "
+            string method = joined?.Neuron is null
+                ? "" : "The size of the events at quiet times was averaged, by precision, with the "
                 + "size that the variance of the dense input gives by Campbell's theorem.";
-            return log.Done(Describe(noise, method, converged: true, log) with { SlowVariance = test }) with { Revision = joined };
+            return log.Done(
+                Describe(noise, method, converged: true, log) with { SlowVariance = test }) with { Revision = joined };
         }
 
         IdentifiedFit identified = Free is null
@@ -79,7 +81,8 @@ internal sealed record FitStage : Stage<FitResult>
     }
 
     private static SlowEventArea? AreaInUpStates(StageInput input) => input.Find<StatesResult>() is { Spans.Count: > 0 } states
-        ? new StateSample(input.Ensemble, trial => states.Interiors(trial, NetworkState.Up), input.Neuron.Membrane, input.Neuron.Synapses[0])
+        ? new StateSample(input.Ensemble, trial =>
+            states.Interiors(trial, NetworkState.Up), input.Neuron.Membrane, input.Neuron.Synapses[0])
             .EventArea
         : null;
 
@@ -101,8 +104,10 @@ internal sealed record FitStage : Stage<FitResult>
         }
 
         bool mayChooseShape = input.Request.Model.Synapses is [{ Kernel: { IsShapeAssumed: true, DecayMs: null } }];
-        bool hasDendrites = input.Find<MembraneResult>()?.Measured?.Fit.Impedance.Terms.Count(term => term.ResistanceMOhm > 0) > 1;
-        return new DefaultFit(dataUpTo, MaxFrequencyHz, FitPlan.Free(input), FitPlan.Prior(input, events, input.Find<TrialsResult>()?.Fit), cancellation)
+        bool hasDendrites =
+            input.Find<MembraneResult>()?.Measured?.Fit.Impedance.Terms.Count(term => term.ResistanceMOhm > 0) > 1;
+        return new DefaultFit(dataUpTo, MaxFrequencyHz, FitPlan.Free(input), FitPlan.Prior(
+            input, events, input.Find<TrialsResult>()?.Fit), cancellation)
             .Run(input.Neuron, mayChooseShape, hasDendrites);
     }
 

@@ -9,7 +9,9 @@ namespace RecordingPipeline.Stages.Fitting;
 /// <summary>Turns a fit into a revision of the model, and says why any parameter that was free is not a result.</summary>
 /// <param name="before">The model that the fit started from.</param>
 /// <param name="result">The fit.</param>
-/// <param name="isAskedFor">Whether the user listed the free parameters, and so must be warned of any that stay as they were.</param>
+/// <param name="isAskedFor">
+/// Whether the user listed the free parameters, and so must be warned of any that stay as they were.
+/// </param>
 /// <param name="log">Takes the diagnostics.</param>
 internal sealed class FittedParameters(ModelEstimate before, IdentifiedFit result, bool isAskedFor, StageLog log)
 {
@@ -45,8 +47,10 @@ internal sealed class FittedParameters(ModelEstimate before, IdentifiedFit resul
     {
         foreach (var (target, interval) in result.Intervals)
         {
-            string unit = target.Parameter switch { FreeParameter.QuantalConductance => "nS", FreeParameter.AmplitudeCv => "", _ => "ms" };
-            Set(KeyOf(target, Neuron), target.ValueIn(Neuron), unit, interval, target.Parameter == FreeParameter.TimeConstant ? TimeConstantNote : null);
+            string unit =
+                target.Parameter switch { FreeParameter.QuantalConductance => "nS", FreeParameter.AmplitudeCv => "", _ => "ms" };
+            Set(KeyOf(target, Neuron), target.ValueIn(Neuron), unit, interval, target.Parameter == FreeParameter.TimeConstant
+                ? TimeConstantNote : null);
         }
 
         if (result.Intervals.ContainsKey(new(FreeParameter.TimeConstant))
@@ -101,14 +105,16 @@ internal sealed class FittedParameters(ModelEstimate before, IdentifiedFit resul
             double heldLogSd = HeldLogSd(j);
             area = area.Widened(heldLogSd);
             double leakLogSd = before.Parameters[ParameterKey.LeakConductance].Estimate(ParameterDoubt.AssumedLeak).LogSd;
-            foreach (string key in (string[])[ParameterKey.QuantalConductance(synapse.Name), ParameterKey.PeakConductance(synapse.Name)])
+            foreach (string key in (string[])[ParameterKey.QuantalConductance(synapse.Name), ParameterKey.PeakConductance(
+                synapse.Name)])
             {
                 revision.Parameters[key] = revision.Parameters[key].Estimate(1).Widened(heldLogSd).Widened(leakLogSd)
                     .Fitted("nS", before.Parameters.LeakNote());
             }
 
             revision.Parameters[ParameterKey.EventAmplitude(synapse.Name)] =
-                (area * EventPeak.AtRestMv(fit.Neuron.Membrane, synapse)).Fitted("mV", "From the fluctuations, for one compartment.");
+                (area * EventPeak.AtRestMv(fit.Neuron.Membrane, synapse))
+                    .Fitted("mV", "From the fluctuations, for one compartment.");
         }
 
         revision.Uncertainties[synapse.Name] = new InputUncertainty(area.HalfWidth, DerivedErrors.ConductanceLevelNs(fit));
@@ -127,7 +133,8 @@ internal sealed class FittedParameters(ModelEstimate before, IdentifiedFit resul
     }
 
     private void Set(string key, double value, string unit, Interval interval, string? note = null) =>
-        revision.Parameters[key] = new Parameter(value, unit, Origin.Fitted) { Low = interval.Low, High = interval.High, Note = note };
+        revision.Parameters[key] =
+            new Parameter(value, unit, Origin.Fitted) { Low = interval.Low, High = interval.High, Note = note };
 
     /// <summary>Without the size of an event there is a conductance but no rate.</summary>
     private void GiveNoSize(int j, Refusal refusal)

@@ -60,7 +60,8 @@ internal static class SlowVariance
     {
         var revision = new ModelRevision
         {
-            Neuron = input.Neuron with { Synapses = [synapse with { QuantalConductanceNs = synapse.QuantalConductanceNs * factor.Value }] },
+            Neuron = input.Neuron with { Synapses =
+                [synapse with { QuantalConductanceNs = synapse.QuantalConductanceNs * factor.Value }] },
             Uncertainties = { [synapse.Name] = doubt with { EventArea = factor.HalfWidth } },
         };
         foreach (Func<string, string> key in (Func<string, string>[])

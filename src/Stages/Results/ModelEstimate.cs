@@ -3,7 +3,9 @@ using RecordingPipeline.Analytics.Model;
 namespace RecordingPipeline.Stages.Results;
 
 /// <summary>What the doubt in the model adds to the bands of one synapse type's input, as half-widths at 95%.</summary>
-/// <param name="EventArea">Of the logarithm of one event's area. The rate inherits it, and there is none if it is infinite.</param>
+/// <param name="EventArea">
+/// Of the logarithm of one event's area. The rate inherits it, and there is none if it is infinite.
+/// </param>
 /// <param name="ConductanceNs">Of the level of the whole conductance, as from an error in the resting potential.</param>
 internal sealed record InputUncertainty(double EventArea = 0, double ConductanceNs = 0);
 
@@ -45,12 +47,15 @@ internal sealed class ModelEstimate
     /// <summary>By <see cref="ParameterKey"/>, in the order in which they were first set.</summary>
     public IReadOnlyDictionary<string, Parameter> Parameters { get; }
 
-    /// <summary>The neuron without any rise that was fitted and is too brief to show in Vm, which is costly to solve for.</summary>
+    /// <summary>
+    /// The neuron without any rise that was fitted and is too brief to show in Vm, which is costly to solve for.
+    /// </summary>
     public NeuronModel ForPrediction => Neuron with
     {
         Synapses =
         [
-            .. Neuron.Synapses.Select(synapse => Parameters.GetValueOrDefault(ParameterKey.Rise(synapse.Name))?.Origin is Origin.Given
+            .. Neuron.Synapses.Select(synapse =>
+                Parameters.GetValueOrDefault(ParameterKey.Rise(synapse.Name))?.Origin is Origin.Given
                 ? synapse
                 : BriefRise.Fold(synapse, Neuron.Membrane)),
         ],

@@ -2,7 +2,9 @@ using RecordingPipeline.Analytics.Numerics;
 
 namespace RecordingPipeline.Stages.Results;
 
-/// <summary>Between parameters as they are reported and as quantities with an error, so that results inherit that error.</summary>
+/// <summary>
+/// Between parameters as they are reported and as quantities with an error, so that results inherit that error.
+/// </summary>
 internal static class ParameterDoubt
 {
     // Factors within which 95% of cells lie about the assumed values: 10 to 40 ms, 30 to 300 megaohms, 0.4 to 40 nS.

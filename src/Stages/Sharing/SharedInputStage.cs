@@ -89,7 +89,9 @@ internal sealed record SharedInputStage : Stage<SharedInputResult>
         return log.Done(new SharedInputResult(fit?.Variances ?? [])) with { Revision = revision };
     }
 
-    /// <summary>Leaves alone a size that was given, that came from counting events, or that the recording does not support.</summary>
+    /// <summary>
+    /// Leaves alone a size that was given, that came from counting events, or that the recording does not support.
+    /// </summary>
     private static Synapse Refit(StageInput input, SharedShare fit, int type, ModelRevision revision)
     {
         Synapse before = input.Neuron.Synapses[type];

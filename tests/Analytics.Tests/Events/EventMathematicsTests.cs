@@ -28,7 +28,8 @@ public sealed class EventMathematicsTests
 
     [Fact]
     public void Every_site_delivers_the_same_charge() => Assert.All(Site.All, site =>
-        Assert.All(new PspKinetics(0.4, 2, 3, 15).Potentials(site, BinMs, 600), values => Assert.Equal(1, values.Sum() * BinMs, 1e-3)));
+        Assert.All(new PspKinetics(0.4, 2, 3, 15).Potentials(site, BinMs, 600), values =>
+            Assert.Equal(1, values.Sum() * BinMs, 1e-3)));
 
     [Fact]
     public void Rise_and_half_width_of_a_triangle_are_exact()
@@ -46,12 +47,14 @@ public sealed class EventMathematicsTests
     {
         var random = new Random(1);
         double walk = 0;
-        float[] noise = [.. Enumerable.Range(0, 50_000).Select(_ => (float)((walk += Normal.Sample(random, 0, 0.02)) + Normal.Sample(random, 0, 0.05)))];
+        float[] noise = [.. Enumerable.Range(0, 50_000).Select(_ =>
+            (float)((walk += Normal.Sample(random, 0, 0.02)) + Normal.Sample(random, 0, 0.05)))];
 
         double[] white = [.. WhiteningFilter.Fit([noise], BinMs).OfTrace(noise).Select(value => (double)value)];
 
         Assert.Equal(1, white.Variance(), 0.02);
-        Assert.All([1, 2, 10], lag => Assert.Equal(0, MathNet.Numerics.Statistics.Correlation.Pearson(white[lag..], white[..^lag]), 0.015));
+        Assert.All([1, 2, 10], lag =>
+            Assert.Equal(0, MathNet.Numerics.Statistics.Correlation.Pearson(white[lag..], white[..^lag]), 0.015));
     }
 
     [Theory]
@@ -66,7 +69,8 @@ public sealed class EventMathematicsTests
         var bank = new TemplateBank([PspFamily.Typical(1, 20, 4.8)], WhiteningFilter.Fit([noise], BinMs), BinMs);
         float[] signal = bank.Filter.OfTrace(noise);
         (int Bin, double Size)[] placed =
-            [.. Enumerable.Range(1, 110).SelectMany(k => (int[])[100 * k, 100 * k + random.Next(6, 14)]).Select(bin => (bin, 20 + 20 * random.NextDouble()))];
+            [.. Enumerable.Range(1, 110).SelectMany(k => (int[])[100 * k, 100 * k + random.Next(6, 14)]).Select(bin =>
+                (bin, 20 + 20 * random.NextDouble()))];
         Array.ForEach(placed, each => StretchFit.Add(signal, each.Bin, bank.Templates[0].Whitened, each.Size));
 
         List<Match> found = new Pursuit(bank, 0).Find(signal, TestContext.Current.CancellationToken);
@@ -82,11 +86,13 @@ public sealed class EventMathematicsTests
     public void The_distribution_of_filtered_shot_noise_has_Campbells_cumulants(double perMs, double size)
     {
         const double Width = 0.25, NoiseSd = 0.8;
-        (double Value, double Ms)[] pulse = [.. Enumerable.Range(0, 200).Select(k => (Math.Exp(-k / 20.0) * Math.Cos(k / 30.0), 0.1))];
+        (double Value, double Ms)[] pulse =
+            [.. Enumerable.Range(0, 200).Select(k => (Math.Exp(-k / 20.0) * Math.Cos(k / 30.0), 0.1))];
 
         double[] shares = new FilteredShotNoise(pulse, [size], Width).Probabilities([perMs], NoiseSd, unsteadiness: 1e-8);
 
-        double Moment(int order) => shares.Select((share, bin) => share * Math.Pow((bin - FilteredShotNoise.ZeroBin) * Width, order)).Sum();
+        double Moment(int order) =>
+            shares.Select((share, bin) => share * Math.Pow((bin - FilteredShotNoise.ZeroBin) * Width, order)).Sum();
         double Campbell(int order) => perMs * pulse.Sum(each => Math.Pow(size * each.Value, order) * each.Ms);
         Assert.Equal(1, Moment(0), 1e-9);
         Assert.Equal(0, Moment(1), 1e-5);
@@ -102,7 +108,8 @@ public sealed class EventMathematicsTests
     {
         var random = new Random(stretches);
         EventTrain Draw(int trial) => new(trial, 0, durationMs,
-            [.. Enumerable.Range(0, Poisson.Sample(random, rateHz * durationMs / 1000)).Select(_ => durationMs * random.NextDouble()).Order()]);
+            [.. Enumerable.Range(0, Poisson.Sample(random, rateHz * durationMs / 1000)).Select(_ =>
+                durationMs * random.NextDouble()).Order()]);
         EventTrain[][] runs = [.. Enumerable.Range(0, 600).Select(_ => Enumerable.Range(0, stretches).Select(Draw).ToArray())];
 
         Assert.InRange(runs.Count(trains => TimingTests.Clustering(trains, 10)!.PValue < 0.05), 0, 42);
@@ -118,7 +125,8 @@ public sealed class EventMathematicsTests
         var synapse = new Synapse("excitatory", 0, Kernel.Biexponential(riseMs, decayMs), 1) { RateHz = Waveform.Constant(50) };
         double[] Cumulants(Synapse type) =>
         [
-            .. Predictor.Cumulants(new(cell, [type]), new(0, 1, 2), new() { Start = InitialState.Stationary }, TestContext.Current.CancellationToken)
+            .. Predictor.Cumulants(
+                new(cell, [type]), new(0, 1, 2), new() { Start = InitialState.Stationary }, TestContext.Current.CancellationToken)
                 .Columns.Select((column, order) => column[0] + (order == 0 ? 65 : 0)),
         ];
 
@@ -141,7 +149,8 @@ public sealed class EventMathematicsTests
     [Fact]
     public void The_simplex_finds_the_bottom_of_Rosenbrocks_valley()
     {
-        double[] best = Simplex.Minimise(x => 100 * Math.Pow(x[1] - x[0] * x[0], 2) + Math.Pow(1 - x[0], 2), [-1.2, 1], [0.5, 0.5], 1e-12, 500);
+        double[] best = Simplex.Minimise(x =>
+            100 * Math.Pow(x[1] - x[0] * x[0], 2) + Math.Pow(1 - x[0], 2), [-1.2, 1], [0.5, 0.5], 1e-12, 500);
 
         Assert.All(best, value => Assert.Equal(1, value, 1e-4));
     }

@@ -15,7 +15,8 @@ public sealed class EventsStageTests
     [InlineData(1, 10, 0.8, 0)]
     [InlineData(2, 20, 1.5, 0.15)]
     [InlineData(3, 40, 3, 0)]
-    public void Separate_events_are_found_with_their_times_sizes_and_decay(int seed, double membraneMs, double riseMs, double humMv)
+    public void Separate_events_are_found_with_their_times_sizes_and_decay(
+        int seed, double membraneMs, double riseMs, double humMv)
     {
         SliceRecording slice = new SliceRecording(seed, 20_000, membraneMs: membraneMs).With(6, 0.8, 0.4, riseMs)
             .Plus(timeMs => humMv * Math.Sin(2 * Math.PI * 0.05 * timeMs));
@@ -26,7 +27,8 @@ public sealed class EventsStageTests
         Assert.InRange(2.0 * pairs.Count / (Psps(analysis).Count + slice.Events.Count), 0.95, 1);
         Assert.InRange(Robust.Median(pairs.Select(pair => Math.Abs(pair.Found.AmplitudeMv / pair.PeakMv - 1))), 0, 0.06);
         Assert.Equal(1, analysis.Parameters["excitatory.rate"].Value / slice.RateHz(), 0.06);
-        Assert.Equal(1, analysis.Parameters["excitatory.event_amplitude"].Value / slice.Events.Average(each => each.PeakMv), 0.08);
+        Assert.Equal(
+            1, analysis.Parameters["excitatory.event_amplitude"].Value / slice.Events.Average(each => each.PeakMv), 0.08);
         Assert.Equal(1, analysis.Parameters["membrane.time_constant"].Value / membraneMs, 0.15);
         Assert.Equal(0.4, analysis.Parameters["excitatory.amplitude_cv"].Value, 0.12);
         Assert.True(analysis.Comparison!.Verdict == Verdict.Consistent, analysis.Comparison.Explanation);
@@ -48,7 +50,8 @@ public sealed class EventsStageTests
         double limitMv = analysis.Parameters["excitatory.detection_limit"].Value;
         bool IsNear(double peakMv) => Math.Abs(peakMv / limitMv - 1) < 0.15;
         Assert.Equal(
-            0.5, Matched(analysis, slice).Count(pair => IsNear(pair.PeakMv)) / (double)slice.Events.Count(each => IsNear(each.PeakMv)), 0.17);
+            0.5, Matched(analysis, slice).Count(pair => IsNear(pair.PeakMv)) / (double)slice.Events.Count(each =>
+                IsNear(each.PeakMv)), 0.17);
     }
 
     [Fact]
@@ -87,7 +90,8 @@ public sealed class EventsStageTests
     public void No_input_means_no_events_no_rate_and_no_agreement(string holds)
     {
         static double Charged(double ms) => ms < 0 ? 0 : 1 - 0.8 * Math.Exp(-ms / 20) - 0.2 * Math.Exp(-ms / 2);
-        static double Cycle(double ms) => 20 * ms / 200 + 80 * Math.Exp(-Math.Pow((ms - 197) / 0.6, 2)) - 20 / (1 + Math.Exp(4 * (198 - ms)));
+        static double Cycle(double ms) =>
+            20 * ms / 200 + 80 * Math.Exp(-Math.Pow((ms - 197) / 0.6, 2)) - 20 / (1 + Math.Exp(4 * (198 - ms)));
         SliceRecording slice = new SliceRecording(7, 6000).Plus(holds switch
         {
             "wander" => ms => 3 * Math.Sin(ms / 700),

@@ -40,7 +40,8 @@ public sealed class RealEventsTests
             var found = analysis.Find<EventsResult>()!.Events!.Psps;
             int back = timesMs.Count(timeMs => found.Any(psp => Math.Abs(psp.TimeMs - timeMs) < 2.5));
             risesHz.Add(analysis.Parameters["excitatory.rate"].Value - beforeHz);
-            TestContext.Current.TestOutputHelper!.WriteLine($"rise {riseMs} ms: {back} came back, and the rate rose {risesHz[^1]:F2} Hz");
+            TestContext.Current.TestOutputHelper!.WriteLine(
+                $"rise {riseMs} ms: {back} came back, and the rate rose {risesHz[^1]:F2} Hz");
             Assert.InRange(back, 0.95 * Added, Added);
         }
 

@@ -7,8 +7,8 @@ using RecordingPipeline.Stages.Settings;
 namespace RecordingPipeline.Stages.Tests.Events;
 
 /// <summary>
-/// A trace written down directly, and not by vmpipe's simulator: sums of differences of exponentials whose rise differs from event
-/// to event, on channel noise, amplifier noise and a wandering baseline.
+/// A trace written down directly, and not by vmpipe's simulator: sums of differences of exponentials whose rise differs from
+/// event to event, on channel noise, amplifier noise and a wandering baseline.
 /// </summary>
 internal sealed class SliceRecording
 {
@@ -75,7 +75,8 @@ internal sealed class SliceRecording
 
     /// <summary>With default settings.</summary>
     public Analysis Analyse(float[]? currentPa = null) =>
-        Analyse(new Recording("memory", "test", "vm", 1000 / StepMs, [new Sweep("0", VoltageMv) { CurrentPa = currentPa ?? [0] }]));
+        Analyse(
+            new Recording("memory", "test", "vm", 1000 / StepMs, [new Sweep("0", VoltageMv) { CurrentPa = currentPa ?? [0] }]));
 
     public static Analysis Analyse(Recording recording, ModelSettings? model = null) =>
         RecordingAnalyzer.Run(recording, new([], new(), model ?? new(), null, 1, null), TestContext.Current.CancellationToken);

@@ -81,7 +81,8 @@ public sealed class WholePipelineTests
             string path = Prerequisite.PublicRecording(file);
             var input = new InputSettings { Sweeps = [RecordingReader.Read(path).Sweeps[index].Id], CurrentPa = [0] };
             var synapse = new SynapseSettings { QuantalConductanceNs = 4 };
-            return Run(path, input, new() { Membrane = KnownModel.Membrane with { RestingPotentialMv = -80 }, Synapses = [synapse] });
+            return Run(
+                path, input, new() { Membrane = KnownModel.Membrane with { RestingPotentialMv = -80 }, Synapses = [synapse] });
         }
 
         AssertSame(One(first, firstIndex), One(second, secondIndex), 1e-3);

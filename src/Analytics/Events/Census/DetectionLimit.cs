@@ -35,7 +35,8 @@ internal sealed record DetectionLimit(double HalfMv, double LogWidth, int Added)
         {
             var (first, end) = fit.Stretch.Watched;
             end = (int)Math.Min(end, first + (long)(MostAdded - added.Count) * spacing);
-            float[] signal = bank.Filter.OfTrace(fit.WithoutRelaxation().AsSpan(0, Math.Min(end + bank.Length, fit.Stretch.Bins.Count)));
+            float[] signal =
+                bank.Filter.OfTrace(fit.WithoutRelaxation().AsSpan(0, Math.Min(end + bank.Length, fit.Stretch.Bins.Count)));
             List<(int Bin, double PeakMv)> known = [];
             for (int bin = first + spacing / 2; bin < end; bin += spacing)
             {

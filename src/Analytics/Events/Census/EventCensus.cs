@@ -25,7 +25,8 @@ internal sealed class EventCensus
     // An adjustment of the rate by less than this share is as much the simulation's chance as a bias.
     private const double Settled = 0.04;
 
-    // The share of the correction for overlap that is doubted, since simulated shapes are the fitted ones and real ones not quite.
+    // The share of the correction for overlap that is doubted, since simulated shapes are the fitted ones and real ones not
+    // quite.
     private const double OverlapDoubt = 0.2;
 
     // Where events merge into the noise, only cumulants count them. On cells with dendrites those err by about this much.
@@ -137,7 +138,9 @@ internal sealed class EventCensus
             : double.PositiveInfinity;
     }
 
-    /// <summary>Within each law and between them (Buckland, Burnham and Augustin 1997), less the error of any Poisson count.</summary>
+    /// <summary>
+    /// Within each law and between them (Buckland, Burnham and Augustin 1997), less the error of any Poisson count.
+    /// </summary>
     private double InferenceLogSd()
     {
         double small = fits.Sum(each => each.Weight * each.Fit.RatePerMs);

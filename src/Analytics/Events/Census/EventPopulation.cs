@@ -13,7 +13,8 @@ internal sealed record EventPopulation(IReadOnlyList<(double Size, double PerMs)
 
     public double MeanSize => Classes.Sum(each => each.PerMs * each.Size) / RatePerMs;
 
-    public double Cv => Math.Sqrt(Math.Max(Classes.Sum(each => each.PerMs * each.Size * each.Size) / RatePerMs / (MeanSize * MeanSize) - 1, 0));
+    public double Cv =>
+        Math.Sqrt(Math.Max(Classes.Sum(each => each.PerMs * each.Size * each.Size) / RatePerMs / (MeanSize * MeanSize) - 1, 0));
 
     public double ShareAbove(double size) => Classes.Where(each => each.Size > size).Sum(each => each.PerMs) / RatePerMs;
 

@@ -11,7 +11,9 @@ namespace RecordingPipeline.Analytics.Events.Census;
 /// </summary>
 internal sealed class FilteredShotNoise
 {
-    /// <summary>Of the histogram. The mean lies at <see cref="ZeroBin"/>, which leaves more room on the side of the events.</summary>
+    /// <summary>
+    /// Of the histogram. The mean lies at <see cref="ZeroBin"/>, which leaves more room on the side of the events.
+    /// </summary>
     public const int Bins = 512;
 
     public const int ZeroBin = 160;
@@ -20,7 +22,9 @@ internal sealed class FilteredShotNoise
     private readonly double binWidth;
     private readonly double[][] exponents;
 
-    /// <param name="pulse">Every value that the pulse of an event of unit size takes, with the time in ms that it spends there.</param>
+    /// <param name="pulse">
+    /// Every value that the pulse of an event of unit size takes, with the time in ms that it spends there.
+    /// </param>
     /// <param name="sizes">The sizes that events may have.</param>
     /// <param name="binWidth">Of the histogram, in the unit of the output.</param>
     public FilteredShotNoise(IReadOnlyList<(double Value, double Ms)> pulse, IReadOnlyList<double> sizes, double binWidth)
@@ -32,7 +36,9 @@ internal sealed class FilteredShotNoise
     /// <summary>The probability of each bin.</summary>
     /// <param name="perMs">The rate of events of each size.</param>
     /// <param name="noiseSd">Of the output without events.</param>
-    /// <param name="unsteadiness">The squared coefficient of variation of the noise's variance, taken to be gamma-distributed.</param>
+    /// <param name="unsteadiness">
+    /// The squared coefficient of variation of the noise's variance, taken to be gamma-distributed.
+    /// </param>
     public double[] Probabilities(double[] perMs, double noiseSd, double unsteadiness)
     {
         Span<Complex> spectrum = fft.Spectrum;
@@ -54,7 +60,9 @@ internal sealed class FilteredShotNoise
         return fft.Samples.ToArray();
     }
 
-    /// <summary>Each value goes to its three nearest bins with the weights that keep its mean and variance, however small it is.</summary>
+    /// <summary>
+    /// Each value goes to its three nearest bins with the weights that keep its mean and variance, however small it is.
+    /// </summary>
     private double[] Exponent(IReadOnlyList<(double Value, double Ms)> pulse, double binsPerUnit)
     {
         Span<double> time = fft.Samples;

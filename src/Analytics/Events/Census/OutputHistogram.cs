@@ -11,7 +11,9 @@ internal sealed record Searched(float[] Whitened, IReadOnlyList<Match> Matches, 
     public IEnumerable<Match> Counted => Matches.Where(match => match.Bin >= Watched.First && match.Bin < Watched.End);
 }
 
-/// <summary>The matched filter's output for one family, after its large events and all those of the other are subtracted.</summary>
+/// <summary>
+/// The matched filter's output for one family, after its large events and all those of the other are subtracted.
+/// </summary>
 internal sealed class OutputHistogram
 {
     private const int BlockCount = 24;

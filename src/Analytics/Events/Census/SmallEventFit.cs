@@ -20,7 +20,8 @@ internal sealed class SmallEventFit
     private const double TypicalCv = 0.6;
     private const double CvSd = 0.12;
 
-    // The estimate is drawn toward that more firmly than cells warrant, which steadies it. Its error allows for their true spread.
+    // The estimate is drawn toward that more firmly than cells warrant, which steadies it. Its error allows for their true
+    // spread.
     private const double CvSdOfCells = 0.18;
 
     // The log ratio of the large events counted to those that the law predicts has about this SD if they are of one population.
@@ -134,16 +135,20 @@ internal sealed class SmallEventFit
         double[] Slope(double[] after, double[] before) => [.. after.Zip(before, (a, b) => (a - b) / DerivativeStep)];
         double[][] slopes = Array.ConvertAll(moved, each => Slope(each.Logs, logs));
         Matrix<double> priorSlopes = Matrix<double>.Build.DenseOfColumnArrays(moved.Select(each => Slope(each.Priors, priors)));
-        Vector<double> ScoreOf(double[] counts) => Vector<double>.Build.Dense(Count, k => TensorPrimitives.Dot<double>(counts, slopes[k]));
+        Vector<double> ScoreOf(double[] counts) =>
+            Vector<double>.Build.Dense(Count, k => TensorPrimitives.Dot<double>(counts, slopes[k]));
 
         double total = TensorPrimitives.Sum<double>(histogram.Total);
-        double[][] weighted = Array.ConvertAll(slopes, slope => slope.Zip(logs, (value, log) => total * value * Math.Exp(log)).ToArray());
-        Matrix<double> fisher = Matrix<double>.Build.Dense(Count, Count, (j, k) => TensorPrimitives.Dot<double>(weighted[j], slopes[k]));
+        double[][] weighted =
+            Array.ConvertAll(slopes, slope => slope.Zip(logs, (value, log) => total * value * Math.Exp(log)).ToArray());
+        Matrix<double> fisher =
+            Matrix<double>.Build.Dense(Count, Count, (j, k) => TensorPrimitives.Dot<double>(weighted[j], slopes[k]));
         Matrix<double> prior = priorSlopes.TransposeThisAndMultiply(priorSlopes);
         Vector<double> score = ScoreOf(histogram.Total);
         int blocks = histogram.Blocks.Count;
         Matrix<double> scatter = histogram.Blocks.Select(block => ScoreOf(block) - score / blocks)
-            .Aggregate(prior + priorSlopes.Row(0).OuterProduct(priorSlopes.Row(0)) * (Math.Pow(CvSdOfCells / CvSd, 2) - 1), (sum, each) => sum + each.OuterProduct(each) * blocks / (blocks - 1));
+            .Aggregate(prior + priorSlopes.Row(0).OuterProduct(priorSlopes.Row(0)) * (Math.Pow(CvSdOfCells / CvSd, 2) - 1),
+                (sum, each) => sum + each.OuterProduct(each) * blocks / (blocks - 1));
         return (score - priorSlopes.TransposeThisAndMultiply(Vector<double>.Build.Dense(priors)), fisher + prior, scatter);
     }
 }

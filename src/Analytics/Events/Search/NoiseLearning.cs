@@ -46,7 +46,9 @@ internal static class NoiseLearning
         return noise;
     }
 
-    /// <summary>The standard deviation of a matched filter's output, from its quartiles, which the events left in it hardly move.</summary>
+    /// <summary>
+    /// The standard deviation of a matched filter's output, from its quartiles, which the events left in it hardly move.
+    /// </summary>
     public static double Scale(IReadOnlyList<float[]> whitened, float[] matchedFilter, int samples)
     {
         int stride = (int)Math.Max(whitened.Sum(values => (long)values.Length) / samples, 1);
@@ -61,7 +63,8 @@ internal static class NoiseLearning
     /// <summary>The lines of mains hum that stand out from the noise.</summary>
     public static IReadOnlyList<double> HumHz(IReadOnlyList<float[]> noiseMv, double binMs)
     {
-        int length = Math.Min(Samples.In(1000, binMs), (int)Robust.Quantile(noiseMv.Select(values => (double)values.Length), 0.75));
+        int length =
+            Math.Min(Samples.In(1000, binMs), (int)Robust.Quantile(noiseMv.Select(values => (double)values.Length), 0.75));
         float[][] parts = [.. noiseMv.SelectMany(values => values.Chunk(length)).Where(part => part.Length == length)];
         var detector = new HumDetector(parts, binMs);
         return ((double[])[50, 60]).Select(detector.Measure).MaxBy(hum => hum?.AmplitudeMv) is { } strongest
@@ -72,13 +75,15 @@ internal static class NoiseLearning
     /// <summary>The norm of what the shapes leave unexplained, as a share of an event's size.</summary>
     public static double Misfit(IReadOnlyList<StretchFit> fits, IReadOnlyList<float[]> residuals, int reach)
     {
-        double variance = residuals.Sum(values => (double)TensorPrimitives.SumOfSquares(values)) / residuals.Sum(values => values.Length);
+        double variance =
+            residuals.Sum(values => (double)TensorPrimitives.SumOfSquares(values)) / residuals.Sum(values => values.Length);
         double excess = 0, energy = 0;
         foreach (var (fit, residual) in fits.Zip(residuals))
         {
             foreach (Match match in fit.Watched)
             {
-                ReadOnlySpan<float> near = residual.AsSpan(Math.Max(match.Bin - reach / 2, 0)..Math.Min(match.Bin + 2 * reach, residual.Length));
+                ReadOnlySpan<float> near =
+                    residual.AsSpan(Math.Max(match.Bin - reach / 2, 0)..Math.Min(match.Bin + 2 * reach, residual.Length));
                 double squared = match.Size * match.Size;
                 double weight = squared / (2 * near.Length + 0.01 * squared * 0.01 * squared);
                 excess += weight * (TensorPrimitives.SumOfSquares(near) - variance * near.Length);
@@ -103,7 +108,8 @@ internal static class NoiseLearning
         double found = scores.Count(score => score < last + Band);
         double strict = Strict(allCrossings), threshold = strict;
 
-        // An event beside another scores anything from 0 to its size, so clear events vouch for as dense a spread of doubtful ones.
+        // An event beside another scores anything from 0 to its size, so clear events vouch for as dense a spread of doubtful
+        // ones.
         double[] clear = [.. scores.Where(score => score > strict), strict];
         double density = Math.Max((found - FalseAbove(last) - 2 * Math.Sqrt(found)) / Band, (clear.Length - 1) / clear.Average());
         while (threshold > LowestThreshold && threshold * FalseAbove(threshold) < density)

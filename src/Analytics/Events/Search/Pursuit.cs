@@ -105,7 +105,8 @@ internal sealed class Pursuit
         Array.Fill(unsettled, true);
         for (int sweep = 0; sweep < MostSweeps && unsettled.AsSpan(0, bins).Contains(true); sweep++)
         {
-            int[] sites = [.. matches.Select(match => match.Bin).Concat(Peaks(LookBelow, everywhere: false).Select(peak => peak.Bin))
+            int[] sites =
+                [.. matches.Select(match => match.Bin).Concat(Peaks(LookBelow, everywhere: false).Select(peak => peak.Bin))
                 .Where(bin => unsettled[bin]).Order()];
             Array.Clear(unsettled);
             int last = -reach;

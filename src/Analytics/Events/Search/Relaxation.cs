@@ -42,7 +42,8 @@ internal static class Relaxation
 
         Matrix<double> normal = Matrix<double>.Build.Dense(terms.Length, terms.Length, (row, column) =>
             Product(terms[row].First, whitened[row], column) * (row == column ? 1 + Ridge : 1) + (row == column ? Ridge : 0));
-        Vector<double> weights = normal.Cholesky().Solve(Vector<double>.Build.Dense(terms.Length, term => Product(0, target, term)));
+        Vector<double> weights =
+            normal.Cholesky().Solve(Vector<double>.Build.Dense(terms.Length, term => Product(0, target, term)));
         float[] trend = new float[valuesMv.Length];
         foreach (var ((first, values), weight) in terms.Zip(weights))
         {
@@ -79,7 +80,8 @@ internal static class Relaxation
             foreach (double timeConstantMs in (double[])[0, binMs, .. fitting])
             {
                 double response = 0, share = 1 - Math.Exp(-binMs / timeConstantMs);
-                yield return (0, Array.ConvertAll(currentPa, value => (float)(response += share * (value - currentPa[0] - response))));
+                yield return (0, Array.ConvertAll(currentPa, value =>
+                    (float)(response += share * (value - currentPa[0] - response))));
             }
         }
     }

@@ -87,7 +87,8 @@ internal sealed class ShapeLearning
         double statistical = Math.Pow(Math.Max((At(Step) + At(-Step) - 2 * At(0)) / (2 * Step * Step), 1), -0.5);
         double ownLogSd = double.Hypot(statistical, DecayBiasLogSd);
         priorSds[3] = membraneLogSd < 2 * DecayBiasLogSd ? membraneLogSd * statistical / ownLogSd : membraneLogSd;
-        double[] best = Simplex.Minimise(Deviance, Logs(family.Kinetics), [0.4, 0.25, 0.4, Math.Min(0.15, membraneLogSd)], tolerance: 1, 60);
+        double[] best =
+            Simplex.Minimise(Deviance, Logs(family.Kinetics), [0.4, 0.25, 0.4, Math.Min(0.15, membraneLogSd)], tolerance: 1, 60);
         double[] final = Shares(Likelihoods(family.Sign, Kinetics(best), _ => true), ShareRounds);
         double kept = final.Where(share => share > LeastShare).Sum();
         return family with
@@ -103,8 +104,9 @@ internal sealed class ShapeLearning
         [Math.Log(kinetics.RiseMs), Math.Log(kinetics.DecayMs), Math.Log(kinetics.EqualisingMs), Math.Log(kinetics.MembraneMs)];
 
     /// <summary>
-    /// The potential is the same if its time constants change places, so the slowest is taken for the membrane's. Charge equalises
-    /// in under a quarter of that in any cable up to 1.8 length constants (Rall 1969), and if slower it could cancel the decay.
+    /// The potential is the same if its time constants change places, so the slowest is taken for the membrane's. Charge
+    /// equalises in under a quarter of that in any cable up to 1.8 length constants (Rall 1969), and if slower it could cancel
+    /// the decay.
     /// </summary>
     private static PspKinetics Kinetics(double[] logs)
     {
@@ -113,7 +115,9 @@ internal sealed class ShapeLearning
         return new PspKinetics(Bounded(logs[0], 0.5), Bounded(logs[1], 1), Bounded(logs[2], 0.25), membraneMs);
     }
 
-    /// <summary>Mixture weights by EM, stopped early so that neighbouring sites share what the events cannot tell apart.</summary>
+    /// <summary>
+    /// Mixture weights by EM, stopped early so that neighbouring sites share what the events cannot tell apart.
+    /// </summary>
     private static double[] Shares((double LogScale, double[] BySite)[] likelihoods, int rounds)
     {
         double[] shares = [.. Site.All.Select(_ => 1.0 / Site.All.Count)];
@@ -121,7 +125,8 @@ internal sealed class ShapeLearning
         {
             double[] last = shares;
             double[] totals = Array.ConvertAll(likelihoods, each => TensorPrimitives.Dot<double>(each.BySite, last));
-            shares = [.. last.Select((share, site) => likelihoods.Select((each, i) => share * each.BySite[site] / totals[i]).Average())];
+            shares = [.. last.Select((share, site) =>
+                likelihoods.Select((each, i) => share * each.BySite[site] / totals[i]).Average())];
         }
 
         return shares;
@@ -135,7 +140,8 @@ internal sealed class ShapeLearning
             .. Site.All.Index().Where(pair => isUsed(pair.Index)).SelectMany(pair => kinetics.Potentials(pair.Item, binMs, length)
                 .Select(potential => (pair.Index, filter.OfResponse(potential)))),
         ];
-        Array.ForEach(shapes, shape => TensorPrimitives.Divide(shape.Whitened, sign * TensorPrimitives.Norm(shape.Whitened), shape.Whitened));
+        Array.ForEach(shapes, shape =>
+            TensorPrimitives.Divide(shape.Whitened, sign * TensorPrimitives.Norm(shape.Whitened), shape.Whitened));
         const int Onsets = 2 * Slack + 1;
         float[] logs = new float[shapes.Length * Onsets];
         return [.. events.Select(each =>

@@ -56,7 +56,8 @@ internal static class TimingTests
             if (expected >= FewestExpected && bands.Count < Bands)
             {
                 double score = Tails.ScoreOfRatio(found / expected, variance / (expected * expected) + PairBias * PairBias);
-                bands.Add(new TestOutcome(TestKind.Clustering, Tails.TwoSidedNormal(score), score, found, expected) { SpanMs = (from, to) });
+                bands.Add(new TestOutcome(
+                    TestKind.Clustering, Tails.TwoSidedNormal(score), score, found, expected) { SpanMs = (from, to) });
             }
         }
 
@@ -67,7 +68,8 @@ internal static class TimingTests
     public static TestOutcome? Steadiness(IReadOnlyList<EventTrain> trains)
     {
         double totalMs = trains.Sum(train => train.DurationMs), beforeMs = 0;
-        int events = trains.Sum(train => train.TimesMs.Length), blocks = Math.Min(MostBlocks, (int)(events / (2 * FewestExpected)));
+        int events = trains.Sum(train => train.TimesMs.Length), blocks =
+            Math.Min(MostBlocks, (int)(events / (2 * FewestExpected)));
         if (blocks < 2)
         {
             return null;
@@ -101,7 +103,8 @@ internal static class TimingTests
     {
         double Edge(int index) => train.StartMs + train.DurationMs * index / parts;
         return new EventTrain(
-            train.Trial, Edge(part), Edge(part + 1), Array.FindAll(train.TimesMs, time => time >= Edge(part) && time < Edge(part + 1)));
+            train.Trial, Edge(part), Edge(part + 1), Array.FindAll(train.TimesMs, time =>
+                time >= Edge(part) && time < Edge(part + 1)));
     });
 
     private static long PairsWithin(double[] timesMs, double lagMs)

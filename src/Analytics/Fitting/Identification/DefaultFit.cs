@@ -5,8 +5,8 @@ using RecordingPipeline.Analytics.Numerics;
 namespace RecordingPipeline.Analytics.Fitting.Identification;
 
 /// <summary>
-/// Chooses the kernel's shape and the band of frequencies for the fit. In a cell with dendrites, near events are fast and far ones
-/// slow, so at high frequency the near ones alone are seen. The fit then keeps to a band in which they look alike.
+/// Chooses the kernel's shape and the band of frequencies for the fit. In a cell with dendrites, near events are fast and far
+/// ones slow, so at high frequency the near ones alone are seen. The fit then keeps to a band in which they look alike.
 /// </summary>
 /// <param name="dataUpTo">The fluctuations below a frequency in Hz.</param>
 /// <param name="highestHz">The most that may be used.</param>
@@ -60,7 +60,8 @@ internal sealed class DefaultFit(
     {
         Target tau = new(FreeParameter.TimeConstant);
         IdentifiedFit loose = IdentifiedFit.Run(data, neuron, wanted, known, cancellation);
-        if (loose.Fit is not { } fit || !loose.Intervals.TryGetValue(tau, out Interval interval) || known.TimeConstantMs is not { } usual)
+        if (loose.Fit is not { } fit || !loose.Intervals.TryGetValue(tau, out Interval interval)
+            || known.TimeConstantMs is not { } usual)
         {
             return loose;
         }

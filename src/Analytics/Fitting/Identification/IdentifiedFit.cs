@@ -20,14 +20,16 @@ internal sealed record IdentifiedFit(
     private const double RestTolerance = 0.05;
     private const int MostRestRounds = 3;
 
-    // A mean this many standard errors above zero is input, and so is a rate whose mean square exceeds its squared mean this much.
+    // A mean this many standard errors above zero is input, and so is a rate whose mean square exceeds its squared mean this
+    // much.
     private const double SureErrors = 3;
     private const double SureModulation = 1.2;
 
     private static readonly Target Size = new(FreeParameter.QuantalConductance), Spread = new(FreeParameter.AmplitudeCv);
 
     public static IdentifiedFit Run(
-        FluctuationData? data, NeuronModel neuron, IEnumerable<FreeParameter> wanted, SizePrior prior, CancellationToken cancellation)
+        FluctuationData? data, NeuronModel neuron, IEnumerable<FreeParameter> wanted, SizePrior prior,
+            CancellationToken cancellation)
     {
         List<Target> free = [.. wanted.Distinct().SelectMany(parameter => TargetsOf(parameter, neuron))];
         Dictionary<Target, Refusal> refusals = [];
@@ -85,7 +87,8 @@ internal sealed record IdentifiedFit(
             isRuledOut = round == 1 ? fit.Skew is { RulesOutEvents: true } : isRuledOut;
             var size = SizeEstimate.Of(fit, cvIsFree, prior, restMv);
             double movedMv = size.RestMv.Value - neuron.Membrane.RestingPotentialMv;
-            if (round < MostRestRounds && Math.Abs(movedMv) > RestTolerance * Math.Abs(fit.Measured.MeanQ[0] * fit.Measured.ForceMv))
+            if (round < MostRestRounds
+                && Math.Abs(movedMv) > RestTolerance * Math.Abs(fit.Measured.MeanQ[0] * fit.Measured.ForceMv))
             {
                 neuron = WithRest(neuron, size.RestMv.Value);
                 continue;
@@ -93,7 +96,8 @@ internal sealed record IdentifiedFit(
 
             double meanSdMv = double.Hypot(prior.RestSdMv, first.MeanQErrors[0] * first.ForceMv);
             bool hasMean = prior.VarianceFollowsMean
-                ?? (depolarisationMv > SureErrors * meanSdMv || (!data.Traces.AreBlocks && data.VarianceInflation > SureModulation));
+                ?? (depolarisationMv > SureErrors * meanSdMv
+                || (!data.Traces.AreBlocks && data.VarianceInflation > SureModulation));
             bool showsEvents = prior.AreaMs is not null || fit.Skew is { ShowsEvents: true } || (hasMean && !isRuledOut);
             return !showsEvents ? Refused(Refusal.NoSignOfEvents)
                 : size.AreaMs.High > WidestFactor * size.AreaMs.Value ? Refused(Refusal.NotIdentifiable)
@@ -111,7 +115,8 @@ internal sealed record IdentifiedFit(
         double variance = Math.Pow(size.AreaMs.HalfWidth, 2) + Math.Pow(spectralHalfWidth, 2) - Math.Pow(fit.AreaErrors[0], 2);
         Dictionary<Target, Interval> intervals = new(spectral.Intervals)
         {
-            [Size] = Interval.About(Size.ValueIn(revised.Neuron), Math.Sqrt(Math.Max(variance, Math.Pow(size.AreaMs.HalfWidth / 2, 2)))),
+            [Size] = Interval.About(
+                Size.ValueIn(revised.Neuron), Math.Sqrt(Math.Max(variance, Math.Pow(size.AreaMs.HalfWidth / 2, 2)))),
         };
         if (cvIsFree)
         {

@@ -21,7 +21,8 @@ internal sealed class MembraneRefit(NeuronFit reported, NeuronFit? moved)
         }
     }
 
-    public double Parameter(Target target) => Scaled(target.ValueIn(reported.Neuron), fit => target.ValueIn(fit.FromSpectrumAlone));
+    public double Parameter(Target target) =>
+        Scaled(target.ValueIn(reported.Neuron), fit => target.ValueIn(fit.FromSpectrumAlone));
 
     /// <summary>What a synapse type's mean conductance becomes.</summary>
     public double ConductanceNs(int j, double reportedNs) => Scaled(reportedNs, fit => MeanNs(fit, j));

@@ -114,7 +114,8 @@ internal sealed class NeuronFit
             Membrane = Neuron.Membrane with { RestingPotentialMv = size.RestMv.Value },
             Synapses = [synapse with { QuantalConductanceNs = quantalNs }],
         };
-        (copy.AreaErrors, copy.RestMv, copy.UsedSkew) = ([size.AreaMs.HalfWidth], size.RestIsFitted ? size.RestMv.Interval : null, size.UsedSkew);
+        (copy.AreaErrors, copy.RestMv, copy.UsedSkew) =
+            ([size.AreaMs.HalfWidth], size.RestIsFitted ? size.RestMv.Interval : null, size.UsedSkew);
         return copy;
     }
 

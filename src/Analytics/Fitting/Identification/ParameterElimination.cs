@@ -2,7 +2,9 @@ using RecordingPipeline.Analytics.Model;
 
 namespace RecordingPipeline.Analytics.Fitting.Identification;
 
-/// <summary>Backward elimination: holds the least determined parameter and fits again, until all that are left are determined.</summary>
+/// <summary>
+/// Backward elimination: holds the least determined parameter and fits again, until all that are left are determined.
+/// </summary>
 internal static class ParameterElimination
 {
     // A spread beyond this is one of rare giants, which no recording of a few seconds could show.

@@ -11,8 +11,8 @@ internal sealed record SizePrior
     public double RestSdMv { get; init; }
 
     /// <summary>
-    /// Whether the resting potential is the lowest that the traces reach, so that input can only have hidden it. The error is then
-    /// the scale of a law that falls as its inverse, since steady input is mostly slight and sometimes great.
+    /// Whether the resting potential is the lowest that the traces reach, so that input can only have hidden it. The error is
+    /// then the scale of a law that falls as its inverse, since steady input is mostly slight and sometimes great.
     /// </summary>
     public bool RestIsBound { get; init; }
 
@@ -33,9 +33,9 @@ internal sealed record SizePrior
 }
 
 /// <summary>
-/// Separates the area A of an event, the spread cv of sizes and the resting potential, for one synapse type. By Campbell's theorem
-/// the spectrum gives A (1 + cv^2) times the mean conductance, and the third cumulant a function of cv over that mean. The mean
-/// rests on the resting potential. Each measurement and each prior counts by its precision, in one profile likelihood.
+/// Separates the area A of an event, the spread cv of sizes and the resting potential, for one synapse type. By Campbell's
+/// theorem the spectrum gives A (1 + cv^2) times the mean conductance, and the third cumulant a function of cv over that mean.
+/// The mean rests on the resting potential. Each measurement and each prior counts by its precision, in one profile likelihood.
 /// </summary>
 /// <param name="AreaMs">Over the leak.</param>
 /// <param name="Cv">With its 95% interval.</param>
@@ -75,13 +75,15 @@ internal sealed record SizeEstimate(
         // A mean that is not profiled passes its doubt straight on.
         double meanDoubt = meanIsFree ? 0 : Math.Pow(restSdMv / depolarisationMv, 2);
         double logLevel = Math.Log(
-            synapse.QuantalConductanceNs * synapse.Kernel.DecayMs * synapse.Sizes.Moment(2) / fit.Neuron.Membrane.LeakConductanceNs);
+            synapse.QuantalConductanceNs * synapse.Kernel.DecayMs * synapse.Sizes.Moment(
+                2) / fit.Neuron.Membrane.LeakConductanceNs);
         double levelVariance = Math.Max(Math.Pow(fit.AreaErrors[0] / Tails.Normal95, 2) - meanVariance, 1e-6) + meanDoubt
             + prior.ModelLogSd * prior.ModelLogSd;
         double skewVariance = skew is null ? double.PositiveInfinity
             : Math.Pow(skew.RatioError * Tails.Student95(skew.DegreesOfFreedom) / Tails.Normal95, 2)
                 + skew.Ratio * skew.Ratio * (meanDoubt + prior.ModelLogSd * prior.ModelLogSd - meanVariance);
-        var (logEvents, eventsVariance) = prior.AreaMs is { } known ? (Math.Log(known.Value), known.LogSd * known.LogSd) : (0, 1e12);
+        var (logEvents, eventsVariance) = prior.AreaMs is { } known
+            ? (Math.Log(known.Value), known.LogSd * known.LogSd) : (0, 1e12);
         double weight = levelVariance / (levelVariance + eventsVariance), areaVariance = levelVariance * (1 - weight);
 
         double[] cvs = cvIsFree ? Grid(0, HighestCv) : [synapse.AmplitudeCv];
@@ -106,7 +108,8 @@ internal sealed record SizeEstimate(
                     double logArea = logLevel - logMoment - logMeans[k], gap = logEvents - logArea;
                     double skewGap = skew is null ? 0 : skew.Ratio - ratio / means[k];
                     visit(
-                        cvDeviance + restDeviances[k] + skewGap * skewGap / skewVariance + gap * gap / (levelVariance + eventsVariance),
+                        cvDeviance + restDeviances[k] + skewGap * skewGap / skewVariance
+                            + gap * gap / (levelVariance + eventsVariance),
                         logArea + weight * gap, cv, k);
                 }
             }
@@ -125,7 +128,8 @@ internal sealed record SizeEstimate(
             }
         });
         return new SizeEstimate(
-            new LogEstimate(Math.Exp(best.LogArea), halfWidth / Tails.Normal95), (best.Cv, cvRange), (RestAt(best.Mean), restRange), skew is not null);
+            new LogEstimate(Math.Exp(best.LogArea), halfWidth / Tails.Normal95), (best.Cv, cvRange),
+                (RestAt(best.Mean), restRange), skew is not null);
     }
 
     private static double[] Grid(double from, double to) =>
