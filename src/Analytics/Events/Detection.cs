@@ -31,8 +31,10 @@ internal sealed record Detection(TemplateBank Bank, double Misfit, IReadOnlyList
             fit.Stretch.Trial,
             fit.Stretch.Bins[fit.Stretch.Watched.First],
             fit.Stretch.Bins[fit.Stretch.Watched.End],
-            [.. fit.Watched.Where(match => Bank.FamilyOf(match) == family).Select(match =>
-                fit.Stretch.Bins[match.Bin] + Bank.Templates[match.Template].OnsetMs).Order()])),
+            [
+                .. fit.Watched.Where(match => Bank.FamilyOf(match) == family)
+                    .Select(match => Describe(fit.Stretch, match).TimeMs).Order(),
+            ])),
     ];
 
     /// <summary>How many events of a family score more than noise would anywhere in the recording.</summary>

@@ -44,8 +44,8 @@ internal sealed record EventAnalysis(
             [.. detection.Psps.OrderBy(psp => psp.Trial).ThenBy(psp => psp.TimeMs)],
             [families[0], .. families.Skip(1).Where(family => family.Found > 0)],
             detection.WatchedMs,
-            stretches.Sum(each => (double)TensorPrimitives.Sum<float>(each.VoltageMv)) / stretches.Sum(each =>
-                (double)each.Bins.Count),
+            stretches.Sum(each => (double)TensorPrimitives.Sum<float>(each.VoltageMv))
+                / stretches.Sum(each => (double)each.Bins.Count),
             new LogEstimate(first.Kinetics.MembraneMs, first.MembraneLogSd))
         {
             Detection = detection,
@@ -87,7 +87,8 @@ internal sealed record EventAnalysis(
         return family with
         {
             Totals = census.RateLogSd * Tails.Normal95 < Math.Log(WidestFactor)
-                ? EventTotals.Of(census, Math.Min(shapes.MembraneLogSd, 1)) : null,
+                ? EventTotals.Of(census, Math.Min(shapes.MembraneLogSd, 1))
+                : null,
             Mean = MeanEvent.Of(detection, index),
         };
     }

@@ -30,13 +30,12 @@ internal sealed record EventBaseline(TimeGrid Times, IReadOnlyList<double[]> ByT
         int blocks = (int)Math.Ceiling(samples.Count * samples.StepMs / BlockMs);
         double[][] sums = [.. ensemble.Trials.Select(_ => new double[blocks])];
         double[][] weights = [.. ensemble.Trials.Select(_ => new double[blocks])];
+        int settled = Samples.In(Settling * bank.Families[0].Kinetics.MembraneMs, bank.BinMs);
+        Match WithUnseen(Match match) => match with { Size = match.Size * allPerFound[bank.FamilyOf(match)] };
         foreach (var (stretch, matches, _, _) in detection.Fits)
         {
-            float[] events = StretchFit.Sum(
-                bank, matches.Select(match =>
-                    match with { Size = match.Size * allPerFound[bank.FamilyOf(match)] }), stretch.Bins.Count);
-            for (int bin =
-                Samples.In(Settling * bank.Families[0].Kinetics.MembraneMs, bank.BinMs); bin < stretch.Watched.End; bin++)
+            float[] events = StretchFit.Sum(bank, matches.Select(WithUnseen), stretch.Bins.Count);
+            for (int bin = settled; bin < stretch.Watched.End; bin++)
             {
                 int block = Math.Clamp((int)((stretch.Bins[bin] - samples.StartMs) / BlockMs), 0, blocks - 1);
                 sums[stretch.Trial][block] += (stretch.VoltageMv[bin] - events[bin]) * bank.BinMs / BlockMs;
@@ -45,10 +44,8 @@ internal sealed record EventBaseline(TimeGrid Times, IReadOnlyList<double[]> ByT
         }
 
         double overallMv = sums.Sum(each => each.Sum()) / weights.Sum(each => each.Sum());
-        return double.IsFinite(overallMv)
-            ? new(new TimeGrid(
-                samples.StartMs + BlockMs / 2, BlockMs, blocks), [.. sums.Zip(weights, (s, w) => Smooth(s, w, overallMv))])
-            : null;
+        var times = new TimeGrid(samples.StartMs + BlockMs / 2, BlockMs, blocks);
+        return double.IsFinite(overallMv) ? new(times, [.. sums.Zip(weights, (s, w) => Smooth(s, w, overallMv))]) : null;
     }
 
     public double MeanMv => ByTrial.Average(trial => trial.Average());
@@ -75,8 +72,8 @@ internal sealed record EventBaseline(TimeGrid Times, IReadOnlyList<double[]> ByT
     {
         double meanMv = MeanMv;
         double[] common = Array.ConvertAll(Averaged().ByTrial[0], value => value - meanMv);
-        return this with { ByTrial =
-            [.. ByTrial.Select(trial => trial.Zip(common, (value, shared) => value - shared).ToArray())] };
+        double[] Own(double[] trial) => [.. trial.Zip(common, (value, shared) => value - shared)];
+        return this with { ByTrial = [.. ByTrial.Select(Own)] };
     }
 
     /// <summary>New traces, which stand on a steady level in place of the baseline.</summary>
@@ -86,6 +83,7 @@ internal sealed record EventBaseline(TimeGrid Times, IReadOnlyList<double[]> ByT
     public Ensemble Level(Ensemble ensemble, double levelMv, Detection detection)
     {
         TimeGrid samples = ensemble.Samples;
+        ILookup<int, StretchFit> fitsByTrial = detection.Fits.ToLookup(fit => fit.Stretch.Trial);
         int index = 0;
         Trial Levelled(Trial trial)
         {
@@ -95,8 +93,7 @@ internal sealed record EventBaseline(TimeGrid Times, IReadOnlyList<double[]> ByT
                 voltageMv[sample] = trial.VoltageMv[sample] + (float)(levelMv - At(index, samples[sample]));
             }
 
-            foreach (StretchFit fit in detection.Fits.Where(fit =>
-                fit.Stretch.Trial == index && detection.Bank.Families.Count > 1))
+            foreach (StretchFit fit in detection.Bank.Families.Count > 1 ? fitsByTrial[index] : [])
             {
                 SubtractSecondFamily(voltageMv, samples, fit, detection.Bank);
             }

@@ -1,3 +1,4 @@
+using MathNet.Numerics.Distributions;
 using RecordingPipeline.Analytics.Comparing;
 using RecordingPipeline.Analytics.Events.Census;
 using RecordingPipeline.Analytics.Events.Timing;
@@ -27,15 +28,13 @@ internal sealed record EventFamily(int Sign, double Threshold, IReadOnlyList<Eve
     /// <summary>One compartment's kinetics stand for a mix of near and far events, and are good to about 10% at best.</summary>
     public double KineticsLogSd => Math.Sqrt(0.1 * 0.1 + 1.0 / Found);
 
-    /// <summary>The rate of those found, with the exact Poisson interval (Garwood 1936).</summary>
-    public (double Value, double Low, double High) DetectedHz
+    public (double Value, double Low, double High) DetectedHz => CountedHz(Found, Trains.Sum(train => train.DurationMs));
+
+    /// <summary>With the exact Poisson interval (Garwood 1936).</summary>
+    public static (double Value, double Low, double High) CountedHz(int count, double durationMs)
     {
-        get
-        {
-            double seconds = Trains.Sum(train => train.DurationMs) / 1000;
-            double End(double count, double share) => MathNet.Numerics.Distributions.Gamma.InvCDF(count, 1, share) / seconds;
-            return (Found / seconds, Found == 0 ? 0 : End(Found, 0.025), End(Found + 1, 0.975));
-        }
+        double End(double shape, double share) => 1000 * Gamma.InvCDF(shape, 1, share) / durationMs;
+        return (1000 * count / durationMs, count == 0 ? 0 : End(count, 0.025), End(count + 1, 0.975));
     }
 
     /// <summary>Empty if there are too few events.</summary>

@@ -86,17 +86,7 @@ internal sealed record CompareStage : Stage<CompareResult>
         WarnOfFigures(input, result, log);
         if (input.Find<EventsResult>() is { GaveModel: true } events)
         {
-            bool hasRate =
-                input.Parameters.GetValueOrDefault(ParameterKey.MeanRate(events.Types[0].Name)) is not { Value: double.NaN };
-            TestOutcome[] outcomes = EventOutcomes(events, input);
-            double? steadiness = Array.Find(outcomes, outcome => outcome.Kind == TestKind.Steadiness)?.PValue;
-            WarnOfChange(
-                steadiness < StationarityLevel, "Its rate of events changes. The fitted values are averages over it.", log);
-            return log.Done(
-                result with { Stationary = stationary is null ? null : stationary with { StationarityPValue = steadiness } })
-                with
-            { Comparison = hasRate ? judgement.OfEvents(outcomes, events.Types.Sum(type => type.Family.Found))
-                : NoRate(input, events.Types[0].Name) };
+            return Judge(events, result, judgement, input, log);
         }
 
         prediction.Warnings.ToList().ForEach(warning => log.Warn("prediction_inexact", warning));
@@ -112,6 +102,20 @@ internal sealed record CompareStage : Stage<CompareResult>
         TestOutcome[] applicable =
             [.. tests.Outcomes.Where(outcome => trials?.Fit is null || outcome.Kind != TestKind.TrialGain)];
         return log.Done(result) with { Comparison = judgement.Of(applicable, steady: !changes) };
+    }
+
+    private static Outcome<CompareResult> Judge(
+        EventsResult events, CompareResult result, Judgement judgement, StageInput input, StageLog log)
+    {
+        string name = events.Types[0].Name;
+        TestOutcome[] outcomes = EventOutcomes(events, input);
+        double? steadiness = Array.Find(outcomes, outcome => outcome.Kind == TestKind.Steadiness)?.PValue;
+        WarnOfChange(steadiness < StationarityLevel, "Its rate of events changes. The fitted values are averages over it.", log);
+        StationaryReport? stationary = result.Stationary is { } report ? report with { StationarityPValue = steadiness } : null;
+        Comparison verdict = input.Parameters.GetValueOrDefault(ParameterKey.MeanRate(name)) is { Value: double.NaN }
+            ? NoRate(input, name)
+            : judgement.OfEvents(outcomes, events.Types.Sum(type => type.Family.Found));
+        return log.Done(result with { Stationary = stationary }) with { Comparison = verdict };
     }
 
     private static Comparison NoRate(StageInput input, string synapse) =>

@@ -38,6 +38,9 @@ internal sealed class TestWording(Ensemble ensemble, double significance)
         string errors = $"({Math.Abs(outcome.Departure).ToString("0.0", CultureInfo.InvariantCulture)} standard errors)";
         string side = outcome.Departure > 0 ? "above" : "below";
         string parts = ensemble.TrialCount > 1 ? "trials" : "blocks of the trace";
+        var (fromMs, toMs) = outcome.SpanMs ?? default;
+
+        string Finding(string ifAbove, string ifBelow) => !departs ? "" : outcome.Departure > 0 ? ifAbove : ifBelow;
 
         string Pair(string unit) =>
             $"{Words.Amount(measured, unit)}{when}{at}, against {Words.Amount(predicted, unit)} predicted {errors}.";
@@ -63,20 +66,17 @@ internal sealed class TestWording(Ensemble ensemble, double significance)
                 $"Some {parts}{at} fluctuate more than others throughout: "
                 + $"their power has a spread of about {Math.Round(100 * measured)}% beyond chance {errors}.",
             TestKind.Clustering =>
-                (!departs ? "" : outcome.Departure > 0
-                    ? "The events come in bursts. " : "The events are more regular than chance. ")
-                + $"Pairs {Words.Number(Math.Round(outcome.SpanMs!.Value.From))} to {Words.Ms(Math.Round(outcome.SpanMs.Value.To))} "
-                + $"apart are {Words.Number(measured / predicted)} times as common as among independent events {errors}.",
+                Finding("The events come in bursts. ", "The events are more regular than chance. ")
+                + $"Pairs {Words.Number(Math.Round(fromMs))} to {Words.Ms(Math.Round(toMs))} apart are "
+                + $"{Words.Number(measured / predicted)} times as common as among independent events {errors}.",
             TestKind.Steadiness =>
-                (departs ? "The rate changes. " : "")
-                + $"From {Words.Number(outcome.SpanMs!.Value.From / 1000)} to {Words.Amount(outcome.SpanMs.Value.To / 1000, "s")} "
-                + $"of the time searched, events are found at {Words.Amount(measured, "Hz")}, against "
-                + $"{Words.Amount(predicted, "Hz")} overall {errors}.",
+                Finding("The rate changes. ", "The rate changes. ")
+                + $"From {Words.Number(fromMs / 1000)} to {Words.Amount(toMs / 1000, "s")} of the time searched, events are "
+                + $"found at {Words.Amount(measured, "Hz")}, against {Words.Amount(predicted, "Hz")} overall {errors}.",
             TestKind.SlowVariance =>
                 $"The dense input varies {Words.Number(measured)} times as much as independent events of the size seen at quiet "
                 + $"times would {errors}."
-                + (!departs ? "" : outcome.Departure > 0
-                ? " Its events come in bursts, or are larger." : " Its events are regular, or smaller."),
+                + Finding(" Its events come in bursts, or are larger.", " Its events are regular, or smaller."),
             _ =>
                 $"The synaptic current{at} lies {Words.Pa(Math.Abs(measured))} off the straight line in Vm "
                 + $"that fixed conductances give {errors}.",

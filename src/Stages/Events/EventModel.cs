@@ -48,10 +48,10 @@ internal sealed class EventModel
             Report(type, membrane, givesRate: !isQuietOnly && (mayRevise || input.Neuron.Synapses.Count > 1));
         }
 
-        foreach (Synapse synapse in input.Neuron.Synapses.Where(synapse =>
-            Types.All(type => type.Name != synapse.Name || type.Family.Found == 0)))
+        IEnumerable<string> seen = Types.Where(type => type.Family.Found > 0).Select(type => type.Name);
+        foreach (string name in input.Neuron.Synapses.Select(synapse => synapse.Name).Except(seen))
         {
-            ReportNone(synapse.Name, Types.FirstOrDefault(type => type.Name == synapse.Name)?.Family, isReplaced: GivesSynapse);
+            ReportNone(name, Types.FirstOrDefault(type => type.Name == name)?.Family, isReplaced: GivesSynapse);
         }
 
         if (GivesSynapse)
@@ -86,15 +86,13 @@ internal sealed class EventModel
     private Synapse SynapseFor(EventFamily family)
     {
         double voltageMv = events.MeanVoltageMv;
-        string name = family.Sign > 0 ? Excitatory : Inhibitory;
-        return input.Neuron.Synapses.FirstOrDefault(synapse => (synapse.ReversalPotentialMv - voltageMv) * family.Sign > 0)
-            ?? new Synapse(
-                input.Neuron.Synapses.All(synapse => synapse.Name != name) ? name : family.Sign > 0
-                    ? "depolarising" : "hyperpolarising",
-                family.Sign > 0 ? Math.Max(0, voltageMv + LeastForceMv)
-                    : Math.Min(InhibitoryReversalMv, Math.Round(voltageMv) - LeastForceMv),
-                Kernel.Alpha(ModelResolver.AssumedDecayMs),
-                1);
+        IReadOnlyList<Synapse> known = input.Neuron.Synapses;
+        var (name, ifTaken, reversalMv) = family.Sign > 0
+            ? (Excitatory, "depolarising", Math.Max(0, Math.Round(voltageMv) + LeastForceMv))
+            : (Inhibitory, "hyperpolarising", Math.Min(InhibitoryReversalMv, Math.Round(voltageMv) - LeastForceMv));
+        return known.FirstOrDefault(synapse => (synapse.ReversalPotentialMv - voltageMv) * family.Sign > 0)
+            ?? new(known.Any(synapse => synapse.Name == name) ? ifTaken : name,
+                reversalMv, Kernel.Alpha(ModelResolver.AssumedDecayMs), 1);
     }
 
     /// <summary>The driving force at the potential that the events were seen at.</summary>
@@ -175,8 +173,7 @@ internal sealed class EventModel
 
     private void ReportDetected(string name, EventFamily? family)
     {
-        var (hz, low, high) = (family ?? events.Families[0] with { Trains =
-            [.. events.Families[0].Trains.Select(train => train with { TimesMs = [] })] }).DetectedHz;
+        var (hz, low, high) = EventFamily.CountedHz(family?.Found ?? 0, events.WatchedMs);
         Revision.Parameters[ParameterKey.DetectedRate(name)] = new Parameter(hz, "Hz", Origin.Measured)
         {
             Low = low,

@@ -40,8 +40,8 @@ internal sealed record EventsStage : Stage<EventsResult>
         Func<int, IEnumerable<SampleSpan>>? quiet = QuietSpans(input, traces);
         var firing = Firing.Of((cleaned?.Spikes ?? []).Select(spike => (spike.TrialId, spike.OnsetMs, spike.TimeMs)), traces);
         bool hasHiddenEdges = input.Kind == RecordingKind.Steps && traces.Conditions is [{ CurrentPa.Length: 1 }];
-        List<Stretch> stretches = hasHiddenEdges
-            ? [] : Stretch.Of(traces, quiet ?? (_ => [new(0, traces.Samples.Count)]), firing.Spans);
+        List<Stretch> stretches =
+            hasHiddenEdges ? [] : Stretch.Of(traces, quiet ?? (_ => [new(0, traces.Samples.Count)]), firing.Spans);
         stretches = input.Kind == RecordingKind.Steps && stretches.TrueForAll(stretch => stretch.CurrentPa is null)
             ? firing.Subthreshold(stretches, traces)
             : stretches;
@@ -50,8 +50,8 @@ internal sealed record EventsStage : Stage<EventsResult>
             log.Note("events_not_searched", "Single events were not looked for: " + (hasHiddenEdges
                 ? "the current is not known, so its edges cannot be told from events."
                 : $"under {Words.Ms(LeastSearchedMs)} of the recording is quiet and free of spikes and edges."));
-            return log.Done(new EventsResult(traces, null, []) { IsFiring = firing.Dominates }) with { Revision =
-                EventModel.NotSearched(input) };
+            var none = new EventsResult(traces, null, []) { IsFiring = firing.Dominates };
+            return log.Done(none) with { Revision = EventModel.NotSearched(input) };
         }
 
         LogEstimate membraneMs = input.Parameters[ParameterKey.TimeConstant]

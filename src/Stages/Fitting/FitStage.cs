@@ -65,11 +65,8 @@ internal sealed record FitStage : Stage<FitResult>
         {
             var noise = IdentifiedFit.Run(DataUpTo(MaxFrequencyHz), input.Neuron, [], new SizePrior(), cancellation).Fit;
             var (joined, test) = SlowVariance.Join(input, events, gains?.EventArea ?? AreaInUpStates(input), log);
-            string method = joined?.Neuron is null
-                ? "" : "The size of the events at quiet times was averaged, by precision, with the "
-                + "size that the variance of the dense input gives by Campbell's theorem.";
-            return log.Done(
-                Describe(noise, method, converged: true, log) with { SlowVariance = test }) with { Revision = joined };
+            FitResult result = Describe(noise, joined?.Neuron is null ? "" : SlowVariance.Method, converged: true, log);
+            return log.Done(result with { SlowVariance = test }) with { Revision = joined };
         }
 
         IdentifiedFit identified = Free is null
@@ -80,11 +77,13 @@ internal sealed record FitStage : Stage<FitResult>
         return log.Done(Describe(identified.Fit, DescribeMethod(identified.Fit), converged, log)) with { Revision = revision };
     }
 
-    private static SlowEventArea? AreaInUpStates(StageInput input) => input.Find<StatesResult>() is { Spans.Count: > 0 } states
-        ? new StateSample(input.Ensemble, trial =>
-            states.Interiors(trial, NetworkState.Up), input.Neuron.Membrane, input.Neuron.Synapses[0])
-            .EventArea
-        : null;
+    private static SlowEventArea? AreaInUpStates(StageInput input)
+    {
+        var (membrane, synapses) = input.Neuron;
+        return input.Find<StatesResult>() is { Spans.Count: > 0 } states
+            ? new StateSample(input.Ensemble, trial => states.Interiors(trial, NetworkState.Up), membrane, synapses[0]).EventArea
+            : null;
+    }
 
     private IdentifiedFit FitByDefault(
         StageInput input, EventsResult? events, Func<double, FluctuationData?> dataUpTo, CancellationToken cancellation)
@@ -106,8 +105,8 @@ internal sealed record FitStage : Stage<FitResult>
         bool mayChooseShape = input.Request.Model.Synapses is [{ Kernel: { IsShapeAssumed: true, DecayMs: null } }];
         bool hasDendrites =
             input.Find<MembraneResult>()?.Measured?.Fit.Impedance.Terms.Count(term => term.ResistanceMOhm > 0) > 1;
-        return new DefaultFit(dataUpTo, MaxFrequencyHz, FitPlan.Free(input), FitPlan.Prior(
-            input, events, input.Find<TrialsResult>()?.Fit), cancellation)
+        SizePrior prior = FitPlan.Prior(input, events, input.Find<TrialsResult>()?.Fit);
+        return new DefaultFit(dataUpTo, MaxFrequencyHz, FitPlan.Free(input), prior, cancellation)
             .Run(input.Neuron, mayChooseShape, hasDendrites);
     }
 

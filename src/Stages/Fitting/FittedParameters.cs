@@ -49,8 +49,8 @@ internal sealed class FittedParameters(ModelEstimate before, IdentifiedFit resul
         {
             string unit =
                 target.Parameter switch { FreeParameter.QuantalConductance => "nS", FreeParameter.AmplitudeCv => "", _ => "ms" };
-            Set(KeyOf(target, Neuron), target.ValueIn(Neuron), unit, interval, target.Parameter == FreeParameter.TimeConstant
-                ? TimeConstantNote : null);
+            string? note = target.Parameter == FreeParameter.TimeConstant ? TimeConstantNote : null;
+            Set(KeyOf(target, Neuron), target.ValueIn(Neuron), unit, interval, note);
         }
 
         if (result.Intervals.ContainsKey(new(FreeParameter.TimeConstant))
@@ -105,8 +105,8 @@ internal sealed class FittedParameters(ModelEstimate before, IdentifiedFit resul
             double heldLogSd = HeldLogSd(j);
             area = area.Widened(heldLogSd);
             double leakLogSd = before.Parameters[ParameterKey.LeakConductance].Estimate(ParameterDoubt.AssumedLeak).LogSd;
-            foreach (string key in (string[])[ParameterKey.QuantalConductance(synapse.Name), ParameterKey.PeakConductance(
-                synapse.Name)])
+            string[] sizes = [ParameterKey.QuantalConductance(synapse.Name), ParameterKey.PeakConductance(synapse.Name)];
+            foreach (string key in sizes)
             {
                 revision.Parameters[key] = revision.Parameters[key].Estimate(1).Widened(heldLogSd).Widened(leakLogSd)
                     .Fitted("nS", before.Parameters.LeakNote());

@@ -11,6 +11,9 @@ namespace RecordingPipeline.Stages.Fitting;
 /// <summary>Joins the size of the events seen at quiet times with the size that the variance of the dense input gives.</summary>
 internal static class SlowVariance
 {
+    public const string Method = "The size of the events at quiet times was averaged, by precision, with the size that the "
+        + "variance of the dense input gives by Campbell's theorem.";
+
     // Windows of finite length, and gains that are fitted, bias the variance by about this much on cells with dendrites.
     private const double MethodLogSd = 0.08;
 
@@ -58,10 +61,10 @@ internal static class SlowVariance
 
     private static ModelRevision Scale(StageInput input, Synapse synapse, LogEstimate factor, InputUncertainty doubt)
     {
+        Synapse scaled = synapse with { QuantalConductanceNs = synapse.QuantalConductanceNs * factor.Value };
         var revision = new ModelRevision
         {
-            Neuron = input.Neuron with { Synapses =
-                [synapse with { QuantalConductanceNs = synapse.QuantalConductanceNs * factor.Value }] },
+            Neuron = input.Neuron with { Synapses = [scaled] },
             Uncertainties = { [synapse.Name] = doubt with { EventArea = factor.HalfWidth } },
         };
         foreach (Func<string, string> key in (Func<string, string>[])

@@ -54,10 +54,9 @@ internal sealed class ModelEstimate
     {
         Synapses =
         [
-            .. Neuron.Synapses.Select(synapse =>
-                Parameters.GetValueOrDefault(ParameterKey.Rise(synapse.Name))?.Origin is Origin.Given
-                ? synapse
-                : BriefRise.Fold(synapse, Neuron.Membrane)),
+            .. from synapse in Neuron.Synapses
+               let isGiven = Parameters.GetValueOrDefault(ParameterKey.Rise(synapse.Name))?.Origin is Origin.Given
+               select isGiven ? synapse : BriefRise.Fold(synapse, Neuron.Membrane),
         ],
     };
 

@@ -1,6 +1,7 @@
 using RecordingPipeline.Accuracy;
 using RecordingPipeline.Analytics.Cleaning;
 using RecordingPipeline.Analytics.Events;
+using RecordingPipeline.Analytics.Events.Timing;
 using RecordingPipeline.Analytics.Model;
 using RecordingPipeline.Stages.Events;
 using RecordingPipeline.Stages.Results;
@@ -31,7 +32,14 @@ public sealed class EventsStageTests
             1, analysis.Parameters["excitatory.event_amplitude"].Value / slice.Events.Average(each => each.PeakMv), 0.08);
         Assert.Equal(1, analysis.Parameters["membrane.time_constant"].Value / membraneMs, 0.15);
         Assert.Equal(0.4, analysis.Parameters["excitatory.amplitude_cv"].Value, 0.12);
-        Assert.True(analysis.Comparison!.Verdict == Verdict.Consistent, analysis.Comparison.Explanation);
+
+        // The search adds nothing to the clustering that chance gave the true times.
+        var truth = new EventTrain(0, 0, slice.DurationMs, [.. slice.Events.Select(each => each.TimeMs)]);
+        double resolutionMs = analysis.Find<EventsResult>()!.Types[0].Family.ResolutionMs;
+        Assert.Equal(
+            Math.Abs(TimingTests.Clustering([truth], resolutionMs)!.Departure),
+            Math.Abs(analysis.Comparison!.Tests.Single(test => test.Name == "clustering").Departure),
+            0.6);
     }
 
     [Fact]
@@ -45,6 +53,7 @@ public sealed class EventsStageTests
         Assert.InRange(analysis.Parameters["excitatory.detected_rate"].Value / slice.RateHz(), 0.3, 0.7);
         Assert.Equal(1, rate.Value / slice.RateHz(), 0.2);
         Assert.InRange(slice.RateHz(), rate.Low!.Value, rate.High!.Value);
+        Assert.Equal(Verdict.Consistent, analysis.Comparison!.Verdict);
 
         // Half of the true events of about the limit's size were found.
         double limitMv = analysis.Parameters["excitatory.detection_limit"].Value;

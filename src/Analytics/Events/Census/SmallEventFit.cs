@@ -146,9 +146,10 @@ internal sealed class SmallEventFit
         Matrix<double> prior = priorSlopes.TransposeThisAndMultiply(priorSlopes);
         Vector<double> score = ScoreOf(histogram.Total);
         int blocks = histogram.Blocks.Count;
+        Vector<double> cvSlopes = priorSlopes.Row(0);
+        Matrix<double> ofCells = prior + cvSlopes.OuterProduct(cvSlopes) * (Math.Pow(CvSdOfCells / CvSd, 2) - 1);
         Matrix<double> scatter = histogram.Blocks.Select(block => ScoreOf(block) - score / blocks)
-            .Aggregate(prior + priorSlopes.Row(0).OuterProduct(priorSlopes.Row(0)) * (Math.Pow(CvSdOfCells / CvSd, 2) - 1),
-                (sum, each) => sum + each.OuterProduct(each) * blocks / (blocks - 1));
+            .Aggregate(ofCells, (sum, each) => sum + each.OuterProduct(each) * blocks / (blocks - 1));
         return (score - priorSlopes.TransposeThisAndMultiply(Vector<double>.Build.Dense(priors)), fisher + prior, scatter);
     }
 }

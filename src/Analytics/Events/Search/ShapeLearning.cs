@@ -45,10 +45,10 @@ internal sealed class ShapeLearning
             .Select(match => (Fit: fit, Match: match)));
 
         var ranked = all.OrderByDescending(pair => pair.Match.Size).ToList();
-        foreach (var group in Samples.Spread(ranked.Count, MostEvents)
-            .Select(index => ranked[index]).GroupBy(pair => pair.Fit, pair => pair.Match, ReferenceEqualityComparer.Instance))
+        var sample = Samples.Spread(ranked.Count, MostEvents).Select(index => ranked[index]);
+        foreach (var group in sample.GroupBy(pair => pair.Fit, pair => pair.Match))
         {
-            float[] residual = filter.OfTrace(((StretchFit)group.Key!).Noise());
+            float[] residual = filter.OfTrace(group.Key.Noise());
             foreach (Match match in group)
             {
                 Template template = found.Templates[match.Template];
@@ -74,7 +74,9 @@ internal sealed class ShapeLearning
 
         double[] prior = Logs(PspFamily.Typical(family.Sign, membraneMs, 0).Kinetics);
         double[] priorSds = [PriorLogSd, PriorLogSd, PriorLogSd, double.PositiveInfinity];
-        double[] shares = Shares(Likelihoods(family.Sign, family.Kinetics, _ => true), ShareRounds / 3);
+        bool isMeasured = membraneLogSd < 2 * DecayBiasLogSd;
+        double[] start = Logs(family.EventCount > 0 || isMeasured ? family.Kinetics : BestStart(family));
+        double[] shares = Shares(Likelihoods(family.Sign, Kinetics(start), _ => true), ShareRounds / 3);
         double Deviance(double[] logs) =>
             logs.Select((value, k) => Math.Pow((value - prior[k]) / priorSds[k], 2)).Sum()
             - 2 * Likelihoods(family.Sign, Kinetics(logs), site => shares[site] > LeastShare)
@@ -82,13 +84,12 @@ internal sealed class ShapeLearning
 
         // A measured prior is made firmer by as much as the events' own precision is overstated, which weights the two rightly.
         const double Step = 0.1;
-        double[] start = Logs(family.Kinetics);
         double At(double shift) => Deviance([.. start[..3], start[3] + shift]);
         double statistical = Math.Pow(Math.Max((At(Step) + At(-Step) - 2 * At(0)) / (2 * Step * Step), 1), -0.5);
         double ownLogSd = double.Hypot(statistical, DecayBiasLogSd);
-        priorSds[3] = membraneLogSd < 2 * DecayBiasLogSd ? membraneLogSd * statistical / ownLogSd : membraneLogSd;
+        priorSds[3] = isMeasured ? membraneLogSd * statistical / ownLogSd : membraneLogSd;
         double[] best =
-            Simplex.Minimise(Deviance, Logs(family.Kinetics), [0.4, 0.25, 0.4, Math.Min(0.15, membraneLogSd)], tolerance: 1, 60);
+            Simplex.Minimise(Deviance, start, [0.4, 0.25, 0.4, Math.Min(0.15, membraneLogSd)], tolerance: 1, 60);
         double[] final = Shares(Likelihoods(family.Sign, Kinetics(best), _ => true), ShareRounds);
         double kept = final.Where(share => share > LeastShare).Sum();
         return family with
@@ -99,6 +100,16 @@ internal sealed class ShapeLearning
             EventCount = events.Count,
         };
     }
+
+    /// <summary>An overshoot can pass for a short time constant, so a search from the wrong one would stay there.</summary>
+    private PspKinetics BestStart(PspFamily family) => ((double[])[0.3, 0.5, 0.7, 1, 1.5, 2.5])
+        .SelectMany(factor => (double[])[0.4, 1], (factor, speed) => family.Kinetics with
+        {
+            DecayMs = speed * family.Kinetics.DecayMs,
+            EqualisingMs = factor * speed * family.Kinetics.EqualisingMs,
+            MembraneMs = factor * family.Kinetics.MembraneMs,
+        })
+        .MaxBy(kinetics => Likelihoods(family.Sign, kinetics, _ => true).Sum(each => each.LogScale + Math.Log(each.BySite.Sum())))!;
 
     private static double[] Logs(PspKinetics kinetics) =>
         [Math.Log(kinetics.RiseMs), Math.Log(kinetics.DecayMs), Math.Log(kinetics.EqualisingMs), Math.Log(kinetics.MembraneMs)];

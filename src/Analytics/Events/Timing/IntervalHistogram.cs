@@ -24,15 +24,17 @@ internal sealed record IntervalHistogram(double[] IntervalsMs, double[] Measured
     public static IntervalHistogram? Of(IReadOnlyList<EventTrain> trains, double shortestMs)
     {
         double[] intervals =
-            [.. trains.SelectMany(train => train.TimesMs.Skip(1).Zip(train.TimesMs, (next, last) => next - last)).Where(ms =>
-                ms > shortestMs)];
+            [
+            .. trains.SelectMany(train => train.TimesMs.Skip(1).Zip(train.TimesMs, (next, last) => next - last))
+                .Where(ms => ms > shortestMs),
+        ];
         if (intervals.Length < TimingTests.FewestEvents)
         {
             return null;
         }
 
-        double meanMs = intervals.Average() - shortestMs, ratio =
-            Math.Pow(1 + MeanIntervals * meanMs / shortestMs, 1.0 / Classes);
+        double meanMs = intervals.Average() - shortestMs;
+        double ratio = Math.Pow(1 + MeanIntervals * meanMs / shortestMs, 1.0 / Classes);
         double Edge(double k) => shortestMs * Math.Pow(ratio, k);
 
         // A long interval fits into a short stretch less often, which makes the intervals seem shorter than they are.
@@ -47,7 +49,7 @@ internal sealed record IntervalHistogram(double[] IntervalsMs, double[] Measured
         double[] measured =
             [.. Enumerable.Range(0, Classes).Select(k => (double)intervals.Count(ms => ms > Edge(k) && ms <= Edge(k + 1)))];
         double scale = measured.Sum() / shares.Sum();
-        return new([.. Enumerable.Range(0, Classes).Select(k => Edge(k + 0.5))], measured, Array.ConvertAll(shares, share =>
-            share * scale));
+        double[] middlesMs = [.. Enumerable.Range(0, Classes).Select(k => Edge(k + 0.5))];
+        return new(middlesMs, measured, Array.ConvertAll(shares, share => share * scale));
     }
 }

@@ -68,8 +68,8 @@ internal static class TimingTests
     public static TestOutcome? Steadiness(IReadOnlyList<EventTrain> trains)
     {
         double totalMs = trains.Sum(train => train.DurationMs), beforeMs = 0;
-        int events = trains.Sum(train => train.TimesMs.Length), blocks =
-            Math.Min(MostBlocks, (int)(events / (2 * FewestExpected)));
+        int events = trains.Sum(train => train.TimesMs.Length);
+        int blocks = Math.Min(MostBlocks, (int)(events / (2 * FewestExpected)));
         if (blocks < 2)
         {
             return null;
@@ -102,9 +102,8 @@ internal static class TimingTests
     private static IEnumerable<EventTrain> Divide(EventTrain train, int parts) => Enumerable.Range(0, parts).Select(part =>
     {
         double Edge(int index) => train.StartMs + train.DurationMs * index / parts;
-        return new EventTrain(
-            train.Trial, Edge(part), Edge(part + 1), Array.FindAll(train.TimesMs, time =>
-                time >= Edge(part) && time < Edge(part + 1)));
+        var (from, to) = (Edge(part), Edge(part + 1));
+        return new EventTrain(train.Trial, from, to, Array.FindAll(train.TimesMs, time => time >= from && time < to));
     });
 
     private static long PairsWithin(double[] timesMs, double lagMs)

@@ -1,6 +1,7 @@
 using RecordingPipeline.Analytics.Fitting.ThirdCumulant;
 using RecordingPipeline.Analytics.Model;
 using RecordingPipeline.Analytics.Numerics;
+using RecordingPipeline.Analytics.Repeats;
 
 namespace RecordingPipeline.Analytics.Fitting.Identification;
 
@@ -74,9 +75,7 @@ internal sealed record SizeEstimate(
 
         // A mean that is not profiled passes its doubt straight on.
         double meanDoubt = meanIsFree ? 0 : Math.Pow(restSdMv / depolarisationMv, 2);
-        double logLevel = Math.Log(
-            synapse.QuantalConductanceNs * synapse.Kernel.DecayMs * synapse.Sizes.Moment(
-                2) / fit.Neuron.Membrane.LeakConductanceNs);
+        double logLevel = Math.Log(SlowEventArea.Of(synapse) / fit.Neuron.Membrane.LeakConductanceNs);
         double levelVariance = Math.Max(Math.Pow(fit.AreaErrors[0] / Tails.Normal95, 2) - meanVariance, 1e-6) + meanDoubt
             + prior.ModelLogSd * prior.ModelLogSd;
         double skewVariance = skew is null ? double.PositiveInfinity
