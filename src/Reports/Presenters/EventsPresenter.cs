@@ -15,17 +15,17 @@ internal sealed class EventsPresenter : Presenter<EventsResult>
 {
     protected override Section Present(EventsResult result, Analysis analysis, Timeline timeline) =>
         new("events", "Single events")
-    {
-        Scalars = { ["events"] = Scalars(result) },
-        Tables = [Table(result), MeanTable(result)],
-        TimeCourse = [BaselineColumn(result, analysis), .. ColumnsOfAbsentTypes(analysis)],
-        Blocks = EventFigures.Blocks(result),
-        Headline = EventWording.Headline(result, analysis),
-        Details = EventWording.Details(result, analysis),
-        VerdictClause = EventWording.VerdictClause(result, analysis.Comparison),
-        IsSufficient = EventWording.AreSufficient(analysis),
-        Methods = EventWording.Methods(result),
-    };
+        {
+            Scalars = { ["events"] = Scalars(result) },
+            Tables = [Table(result), MeanTable(result)],
+            TimeCourse = [BaselineColumn(result, analysis), .. ColumnsOfAbsentTypes(analysis)],
+            Blocks = EventFigures.Blocks(result),
+            Headline = EventWording.Headline(result, analysis),
+            Details = EventWording.Details(result, analysis),
+            VerdictClause = EventWording.VerdictClause(result, analysis.Comparison),
+            IsSufficient = EventWording.AreSufficient(analysis),
+            Methods = EventWording.Methods(result),
+        };
 
     private static JsonObject Scalars(EventsResult result) => new()
     {

@@ -109,7 +109,8 @@ internal sealed class ShapeLearning
             EqualisingMs = factor * speed * family.Kinetics.EqualisingMs,
             MembraneMs = factor * family.Kinetics.MembraneMs,
         })
-        .MaxBy(kinetics => Likelihoods(family.Sign, kinetics, _ => true).Sum(each => each.LogScale + Math.Log(each.BySite.Sum())))!;
+        .MaxBy(kinetics =>
+            Likelihoods(family.Sign, kinetics, _ => true).Sum(each => each.LogScale + Math.Log(each.BySite.Sum())))!;
 
     private static double[] Logs(PspKinetics kinetics) =>
         [Math.Log(kinetics.RiseMs), Math.Log(kinetics.DecayMs), Math.Log(kinetics.EqualisingMs), Math.Log(kinetics.MembraneMs)];

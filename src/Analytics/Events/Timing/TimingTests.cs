@@ -57,7 +57,8 @@ internal static class TimingTests
             {
                 double score = Tails.ScoreOfRatio(found / expected, variance / (expected * expected) + PairBias * PairBias);
                 bands.Add(new TestOutcome(
-                    TestKind.Clustering, Tails.TwoSidedNormal(score), score, found, expected) { SpanMs = (from, to) });
+                    TestKind.Clustering, Tails.TwoSidedNormal(score), score, found, expected)
+                { SpanMs = (from, to) });
             }
         }
 
