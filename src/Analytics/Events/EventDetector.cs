@@ -197,8 +197,13 @@ internal sealed class EventDetector
             {
                 double least = last.Of(index).Count(match => match.Score > TeachingScore) < FewestTeaching
                     ? FirstThreshold : TeachingScore;
-                var learning = new ShapeLearning(
-                    last.Fits, last.Bank, filter, match => last.Bank.FamilyOf(match) == index && match.Score > least);
+                bool IsOwn(Match match) => last.Bank.FamilyOf(match) == index;
+
+                // Until the shapes are learnt, events of the other sign may only be making up for a wrong decay.
+                IReadOnlyList<StretchFit> fits = learnt.Count > 0 || family.EventCount > 0
+                    ? last.Fits
+                    : [.. last.Fits.Select(fit => fit.With(last.Bank, [.. fit.Matches.Where(IsOwn)]))];
+                var learning = new ShapeLearning(fits, last.Bank, filter, match => IsOwn(match) && match.Score > least);
                 next = learnt is [{ EventCount: > 0 } first]
                     ? learning.Fit(family, first.Kinetics.MembraneMs, first.MembraneLogSd)
                     : learning.Fit(family, prior.MembraneMs, prior.MembraneLogSd);

@@ -97,7 +97,7 @@ internal sealed class EventCensus
     {
         TemplateBank bank = detection.Bank;
         var pursuit = new Pursuit(bank, detection.Misfit);
-        double inference = InferenceLogSd(), longestMs = Math.Min(SimulatedLengths * histogram.DurationMs, LongestSimulationMs);
+        double longestMs = Math.Min(SimulatedLengths * histogram.DurationMs, LongestSimulationMs);
         double correction = 0, elasticity = 1;
         for (int round = 0; round < MostRounds && correction < Math.Log(MostCorrection); round++)
         {
@@ -110,15 +110,10 @@ internal sealed class EventCensus
 
             // A count with a dead time grows as the rate to the power of the share that it counts.
             elasticity = Math.Clamp(recounted.RatePerMs / Population.RatePerMs, 0.4, 1);
-            double byFit = Math.Log(counted.RatePerMs / recounted.RatePerMs) / elasticity;
             double byCount = Math.Log(FoundPerMs * simulatedMs / Math.Max(Simulated.PeaksMv.Length, 1)) / elasticity;
 
-            // Events above the threshold are better counted than inferred. Of the rest, what the simulation's own chance
-            // could give is not taken for a bias.
-            double visible = Population.ShareAbove(bank.Families[family].Threshold);
-            double chance = inference * Math.Sqrt(histogram.DurationMs / simulatedMs);
-            double change = visible * byCount + (1 - visible) * byFit * byFit * byFit / (byFit * byFit + chance * chance + 1e-12);
-            change = Math.Clamp(change, -1, 1);
+            // The count corrects the events above the threshold. Of those below it says nothing that the fit has not used.
+            double change = Math.Clamp(Population.ShareAbove(bank.Families[family].Threshold) * byCount, -1, 1);
             double charge = counted.RatePerMs * counted.MeanSize / (recounted.RatePerMs * recounted.MeanSize);
             Population = counted.With(
                 Population.RatePerMs * Math.Exp(change),
@@ -126,7 +121,7 @@ internal sealed class EventCensus
                 Population.Cv * counted.Cv / recounted.Cv,
                 Math.Min(Population.NoiseSd * counted.NoiseSd / recounted.NoiseSd, 1.05));
             correction = Math.Log(Population.RatePerMs / counted.RatePerMs);
-            if (Math.Abs(change) < Settled + (1 - visible) * chance)
+            if (Math.Abs(change) < Settled)
             {
                 break;
             }
@@ -134,7 +129,7 @@ internal sealed class EventCensus
 
         double merged = Math.Max(1 - FoundPerMs / Population.RatePerMs, 0) * Math.Max(1 - counted.NoiseSd * counted.NoiseSd, 0);
         UnseenLogSd = correction < Math.Log(MostCorrection)
-            ? double.Hypot(double.Hypot(inference, OverlapDoubt * correction) / elasticity, CumulantLogSd * merged)
+            ? double.Hypot(double.Hypot(InferenceLogSd(), OverlapDoubt * correction) / elasticity, CumulantLogSd * merged)
             : double.PositiveInfinity;
     }
 
