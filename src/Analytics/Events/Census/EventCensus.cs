@@ -13,7 +13,7 @@ internal sealed class EventCensus
 {
     // An event is large if it is well clear of the threshold and in the upper half of those found. The law of the unseen
     // events then rests on their nearest neighbours in size, and not on giants that may be of another origin.
-    private const double ClearSize = 8;
+    private const double ClearSize = 9;
 
     // The simulation has this many events, or is this many times the recording, whichever comes first.
     private const double SimulatedEvents = 2500;

@@ -84,8 +84,12 @@ internal sealed class SmallEventFit
     /// <summary>Of the filter's output, without the events and without the histogram's own smoothing.</summary>
     public double NoiseSd => Math.Sqrt(Math.Max(Math.Exp(2 * Parameters[Noise]) - Math.Pow(histogram.Smoothing, 2), 0.04));
 
-    /// <summary>The rate of events at each of the histogram's sizes.</summary>
-    public double[] RatesPerMs => Spread(Parameters).Below;
+    /// <summary>
+    /// The rate of events at each of the histogram's sizes. Its error is lognormal, and so larger upward. It is taken at the mode
+    /// of that law, which makes the relative error least.
+    /// </summary>
+    public double[] RatesPerMs =>
+        Array.ConvertAll(Spread(Parameters).Below, rate => rate * Math.Exp(-Math.Min(LogRateVariance, 1)));
 
     private double[] Parameters { get; }
 
