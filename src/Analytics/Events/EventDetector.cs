@@ -37,8 +37,9 @@ internal sealed class EventDetector
     private const int MostEagerRounds = 4;
 
     // A false event can take up about two thirds of a misfit, by norm. That is kept under half a threshold of about 4.
+    // Events that were split hide their misfit, so it is never taken for less than is usual in real cells.
     private const double MisfitPerNorm = 1.0 / 3;
-    private const double LeastMisfit = 0.01;
+    private const double LeastMisfit = 0.025;
 
     // A family needs this many events that noise could not give before its shapes are learnt.
     private const int FewestClear = 3;

@@ -83,12 +83,13 @@ internal sealed record CompareStage : Stage<CompareResult>
             return log.Done(result.WithoutEventSize()) with { Comparison = NoRate(input, unsized.Name) };
         }
 
-        WarnOfFigures(input, result, log);
+        WarnOfTimes(input, result, log);
         if (input.Find<EventsResult>() is { GaveModel: true } events)
         {
             return Judge(events, result, judgement, input, log);
         }
 
+        NoteNegativeDensity(result, log);
         prediction.Warnings.ToList().ForEach(warning => log.Warn("prediction_inexact", warning));
         bool changes = stationary?.StationarityPValue < StationarityLevel;
         if (input.Find<StatesResult>() is not { Spans.Count: > 0 })
@@ -152,7 +153,7 @@ internal sealed record CompareStage : Stage<CompareResult>
         }
     }
 
-    private void WarnOfFigures(StageInput input, CompareResult result, StageLog log)
+    private void WarnOfTimes(StageInput input, CompareResult result, StageLog log)
     {
         bool IsOutside(double timeMs) => timeMs < input.Grid.StartMs || timeMs > input.Grid.EndMs;
         foreach (double timeMs in result.Stationary is null ? TimesMs.Where(IsOutside) : [])
@@ -161,7 +162,10 @@ internal sealed record CompareStage : Stage<CompareResult>
                 "time_outside_traces",
                 $"The time {Words.Ms(timeMs)} of the compare stage lies outside the recording, and is not shown.");
         }
+    }
 
+    private static void NoteNegativeDensity(CompareResult result, StageLog log)
+    {
         if (result.Densities.Any(density => density.NegativeMass > MostNegativeMass))
         {
             log.Note(
