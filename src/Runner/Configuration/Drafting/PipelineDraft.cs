@@ -20,8 +20,8 @@ internal static class PipelineDraft
 
     // The model stays commented out, because a value that is written down is reported as given, and nobody gave these.
     private const string Tail = """
-        # What is neither given here nor measured from current steps is ASSUMED to be as below, the neuron of Brigham and
-        # Destexhe (2015), and is reported as assumed. Conductances and rates depend on it: give your own cell's values.
+        # What is neither given here nor measured from current steps is fitted where the recording allows. The rest is ASSUMED
+        # to be as below, the neuron of Brigham and Destexhe (2015). Give only the values that you know for your own cell.
         # model:
         #   membrane:
         #     time_constant: 20 ms
@@ -33,14 +33,15 @@ internal static class PipelineDraft
         #       kernel: {shape: alpha, decay: 2.5 ms}
         #       quantal_conductance: 4 nS          # where the fit starts; or give peak_conductance
 
-        # Without this list, the kind of each recording chooses its stages.
+        # Without this list, the kind of each recording chooses its stages. This one suits spontaneous activity.
         # stages:
         #   - clean
+        #   - events
         #   - cumulants
         #   - invert
         #   - smooth                               # or smooth: {bandwidth: 5 ms}
         #   - deconvolve
-        #   - fit: {free: [quantal_conductance]}   # also decay, rise, amplitude_cv, time_constant
+        #   - fit
         #   - compare
 
         output:
