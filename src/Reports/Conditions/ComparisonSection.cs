@@ -93,7 +93,7 @@ internal sealed class ComparisonSection(Html html, Plots plots, BatchComparison 
 
     private void WriteDistributions(string label, string[] values)
     {
-        var sets = batch.Distributions.Where(set => set.Label == label);
+        var sets = batch.Distributions.Where(set => set.Label == label && set.Curves.Count > 1);
         plots.Place([.. sets.Select(set => ConditionFigures.Cumulative(NextId(), set, values))], mostPerRow: 2);
         if (batch.Unreadable.Count > 0)
         {

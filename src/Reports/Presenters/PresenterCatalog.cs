@@ -12,6 +12,7 @@ internal static class PresenterCatalog
         new TracesPresenter(),
         new MembranePresenter(),
         new EventsPresenter(),
+        new ReviewPresenter(),
         new CumulantsPresenter(),
         new StationarityPresenter(),
         new StatesPresenter(),

@@ -1,6 +1,7 @@
 using RecordingPipeline.Analytics.Events;
 using RecordingPipeline.Analytics.Numerics;
 using RecordingPipeline.Analytics.Traces;
+using RecordingPipeline.Stages.Events.Review;
 
 namespace RecordingPipeline.Stages.Events;
 
@@ -19,6 +20,9 @@ internal sealed record EventType(string Name, EventFamily Family)
 /// <param name="Types">One for each family of the events, in their order.</param>
 internal sealed record EventsResult(Ensemble Traces, EventAnalysis? Events, IReadOnlyList<EventType> Types)
 {
+    /// <summary>Null unless the user named one.</summary>
+    public ReviewResult? Review { get; init; }
+
     /// <summary>Whether the events gave the model its synapse, so that the fluctuations need not.</summary>
     public bool GaveModel { get; init; }
 

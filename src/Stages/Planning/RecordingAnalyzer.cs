@@ -1,6 +1,7 @@
 using RecordingPipeline.Analytics;
 using RecordingPipeline.Ingest;
 using RecordingPipeline.Stages.Assembling;
+using RecordingPipeline.Stages.Events.Review;
 using RecordingPipeline.Stages.Passive;
 using RecordingPipeline.Stages.Pipeline;
 using RecordingPipeline.Stages.Results;
@@ -38,7 +39,7 @@ internal static class RecordingAnalyzer
             analysis = analysis.After(outcome);
         }
 
-        return Assumptions.Declare(analysis);
+        return Assumptions.Declare(Reviewing.Checked(analysis, request));
     }
 
     private static Analysis Prepare(Recording recording, AnalysisRequest request, CancellationToken cancellation)
