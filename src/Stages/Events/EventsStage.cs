@@ -57,13 +57,9 @@ internal sealed record EventsStage : Stage<EventsResult>
 
         LogEstimate membraneMs = input.Parameters[ParameterKey.TimeConstant]
             .Estimate(ParameterDoubt.AssumedTimeConstant).Widened(TimeConstantDriftLogSd);
-<<<<<<< ours
         var events =
             EventAnalysis.Of(traces, stretches, new SearchPrior(membraneMs.Value, membraneMs.LogSd, Threshold), cancellation);
-=======
-        var events = EventAnalysis.Of(traces, stretches, new SearchPrior(membraneMs.Value, membraneMs.LogSd, Threshold), cancellation);
         (events, ReviewResult? review) = Reviewing.Apply(events, traces, input.Request, log);
->>>>>>> theirs
         bool mayRevise = MayReviseModel && input.Neuron.Synapses is [{ RateHz: null }];
         var model = new EventModel(input, events, isQuietOnly: quiet is not null, mayRevise, log);
         var result = new EventsResult(traces, events.Reported(model.Baseline), model.Types)
