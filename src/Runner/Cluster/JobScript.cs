@@ -22,12 +22,7 @@ internal static class JobScript
         $"#!/bin/sh\nexec {string.Join(' ', ThisTool().Select(Quote))} {arguments}\n";
 
     // By full path, so that the jobs run this very version whatever their PATH is.
-    private static string[] ThisTool()
-    {
-        // The download is one file, under whatever name it was given.
-        string assembly = Path.Combine(AppContext.BaseDirectory, $"{CommandLine.ToolName}.dll");
-        return Path.GetFileName(Environment.ProcessPath) == CommandLine.ToolName || !File.Exists(assembly)
-            ? [Environment.ProcessPath!]
-            : [Path.GetFullPath("../../../dotnet", RuntimeEnvironment.GetRuntimeDirectory()), assembly];
-    }
+    private static string[] ThisTool() => Path.GetFileName(Environment.ProcessPath) == CommandLine.ToolName
+        ? [Environment.ProcessPath!]
+        : [Path.GetFullPath("../../../dotnet", RuntimeEnvironment.GetRuntimeDirectory()), typeof(JobScript).Assembly.Location];
 }
