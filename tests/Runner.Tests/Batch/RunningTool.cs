@@ -11,8 +11,13 @@ internal sealed class RunningTool : IDisposable
     private readonly Thread reader;
 
     public RunningTool(string workingDirectory, params string[] words)
+        : this(Tool.Start(workingDirectory, words))
     {
-        process = Tool.Start(workingDirectory, words);
+    }
+
+    public RunningTool(Process started)
+    {
+        process = started;
         reader = new Thread(() =>
         {
             while (process.StandardError.ReadLine() is { } line)

@@ -1,0 +1,123 @@
+using System.Globalization;
+using System.Text.RegularExpressions;
+using RecordingPipeline.Runner.Batch.Storage;
+using RecordingPipeline.Runner.Tests.Batch;
+
+namespace RecordingPipeline.Runner.Tests.Platforms;
+
+/// <summary>The download for Windows, under Wine.</summary>
+[Trait("Needs", "Wine")]
+public sealed partial class WindowsTests
+{
+    private const string AwkwardName = "données de l'été (Müller)";
+
+    // The two systems' exp and log may differ in the last bit, which float samples and the searches of a fit magnify.
+    private const double Rounding = 1e-6;
+
+    private readonly Wine wine = new();
+
+    [Fact]
+    public void The_sample_pipeline_gives_the_numbers_of_Linux_and_is_then_up_to_date_on_both()
+    {
+        using var lab = new Lab(0, name: AwkwardName);
+        string settings = File.ReadAllText(Path.Combine(wine.Download, "pipeline.yaml"));
+        lab.Configure(settings.Replace("csv: false", "csv: true", StringComparison.Ordinal).ReplaceLineEndings("\r\n"));
+        Directory.CreateDirectory(lab.PathOf("sample-data"));
+        foreach (string sample in Directory.GetFiles(Path.Combine(wine.Download, "sample-data")))
+        {
+            File.Copy(sample, lab.PathOf($"sample-data/cellule à {Path.GetFileName(sample)}"));
+        }
+
+        string first = wine.Vmpipe(lab.Root, "run");
+        var results = Lab.Snapshot(lab.Results);
+        string again = wine.Vmpipe(Path.GetTempPath(), "run", Wine.WindowsPath(lab.PipelinePath));
+        Assert.Equal(0, Tool.Run("run", lab.PipelinePath, "--output", lab.PathOf("linux")).ExitCode);
+
+        int count = lab.Plan().UpToDate;
+        Assert.StartsWith($"{count} analysed, 0 up to date, 0 failed", first);
+        Assert.StartsWith($"0 analysed, {count} up to date, 0 failed", again);
+        Assert.Equal(results, Lab.Snapshot(lab.Results));
+        Assert.Equal(Lab.Snapshot(lab.PathOf("linux")).Keys, results.Keys);
+        Assert.Contains("summary.csv", results.Keys);
+        Assert.All(
+            results.Keys.Where(name => Path.GetExtension(name) == ".csv" || Path.GetFileName(name) == "summary.json"),
+            name => AssertSameToRounding(lab.PathOf($"linux/{name}"), lab.PathOf($"results/{name}")));
+    }
+
+    [Fact]
+    public void A_killed_batch_is_whole_and_resumes_to_the_same_bytes()
+    {
+        using var lab = new Lab(40, name: AwkwardName);
+        var output = new OutputFolder(lab.Results);
+
+        // The first run is killed while it adds results, and the second while it replaces them.
+        foreach (int seed in (int[])[1, 2])
+        {
+            lab.Configure(Lab.Inputs + Lab.Quick + $"seed: {seed}");
+            using var run = new RunningTool(wine.Start(lab.Root, wine.Program, "run", "--jobs", "2"));
+            run.WaitForLog("analysed in", times: 6 / seed);
+            run.Kill();
+
+            Assert.All(Directory.GetDirectories(lab.Results, "cell*"), folder =>
+                Assert.True(output.ReceiptOf(Path.GetFileName(folder))!.IsWhole(folder)));
+        }
+
+        int finished = lab.Plan().UpToDate;
+        string resumed = wine.Vmpipe(lab.Root, "run");
+        wine.Vmpipe(lab.Root, "run", "--output", "sans arrêt");
+
+        Assert.InRange(finished, 3, 39);
+        Assert.StartsWith($"{40 - finished} analysed, {finished} up to date", resumed);
+        Assert.Equal(Lab.Snapshot(lab.PathOf("sans arrêt")), Lab.Snapshot(lab.Results));
+    }
+
+    [Fact]
+    public void A_file_that_is_spelt_in_two_ways_is_analysed_once()
+    {
+        using var lab = new Lab(2, @"inputs: [data/*.h5, 'Data\*.h5', DATA/CELL1.H5]" + "\n" + Lab.Quick);
+
+        wine.Vmpipe(lab.Root, "run");
+
+        Assert.Equal(["DATA/CELL1.H5", "data/cell2.h5"], lab.Column("source").Order(StringComparer.Ordinal));
+    }
+
+    [Fact]
+    public void A_table_that_is_held_open_is_named_and_no_table_is_replaced()
+    {
+        using var lab = new Lab(1);
+        lab.Run();
+        lab.Record("data/cell2.h5", seed: 2);
+        byte[] before = File.ReadAllBytes(lab.PathOf("results/summary.arrow"));
+
+        // The shell keeps a file open for as long as it is a program's input.
+        lab.Write("hold.bat", $"@\"{Wine.WindowsPath(wine.Program)}\" run < results\\summary.csv\r\n");
+        ToolResult held = wine.Run(lab.Root, "cmd", "/c", "hold.bat");
+
+        Assert.Contains("summary.csv is open in another program", held.Error);
+        Assert.Equal(before, File.ReadAllBytes(lab.PathOf("results/summary.arrow")));
+        Assert.StartsWith("0 analysed, 2 up to date", wine.Vmpipe(lab.Root, "run"));
+        Assert.Equal(["done", "done"], lab.Column("status"));
+    }
+
+    /// <summary>All text is the same, and each number is, to a share of the largest in its column.</summary>
+    private static void AssertSameToRounding(string expectedPath, string actualPath)
+    {
+        string[] expected = File.ReadAllLines(expectedPath);
+        string[] actual = File.ReadAllLines(actualPath);
+        Assert.Equal(expected.Select(line => Number().Replace(line, "#")), actual.Select(line => Number().Replace(line, "#")));
+        bool isTable = Path.GetExtension(expectedPath) == ".csv";
+        var columns = Cells(expected).Zip(Cells(actual)).GroupBy(pair => (isTable ? 0 : pair.First.Row, pair.First.Column));
+        foreach (var column in columns)
+        {
+            double tolerance = Rounding * column.Max(pair => Math.Abs(pair.First.Value));
+            Assert.All(column, pair => Assert.Equal(pair.First.Value, pair.Second.Value, tolerance));
+        }
+    }
+
+    private static IEnumerable<(int Row, int Column, double Value)> Cells(string[] lines) =>
+        lines.SelectMany((line, row) => line.Split(',').SelectMany((cell, column) =>
+            Number().Matches(cell).Select(number => (row, column, double.Parse(number.Value, CultureInfo.InvariantCulture)))));
+
+    [GeneratedRegex(@"(?<![\w.])-?[0-9]+(\.[0-9]+)?([eE][-+]?[0-9]{1,3})?(?!\w)")]
+    private static partial Regex Number();
+}
