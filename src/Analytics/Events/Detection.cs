@@ -38,9 +38,12 @@ internal sealed record Detection(TemplateBank Bank, double Misfit, IReadOnlyList
     ];
 
     /// <summary>How many events of a family score more than noise would anywhere in the recording.</summary>
-    public int ClearCount(int family)
+    /// <param name="family">Its index in the bank.</param>
+    /// <param name="recordingMs">All the time that is watched, if these stretches are only a sample of it.</param>
+    public int ClearCount(int family, double? recordingMs = null)
     {
-        double strict = NoiseLearning.Strict(NoiseLearning.CrossingsPerBin(Bank.MatchedFilter(family)) * WatchedMs / Bank.BinMs);
+        double crossings = NoiseLearning.CrossingsPerBin(Bank.MatchedFilter(family)) * (recordingMs ?? WatchedMs) / Bank.BinMs;
+        double strict = NoiseLearning.Strict(crossings);
         return Of(family).Count(match => match.Score > strict);
     }
 

@@ -47,6 +47,9 @@ internal sealed class EventDetector
     // Misfits of crowded events pass for events of the other sign a few times in a thousand.
     private const double LeastMinorShare = 0.02;
 
+    // So do the tails of a few giants. All the events of the other sign together must score more than those could.
+    private const double LeastMinorScore = 18;
+
     // Noise this many times the usual, beyond three standard errors, would give false events by the dozen.
     private const double Restless = 1.2;
     private const int ScaleSamples = 1000;
@@ -148,8 +151,10 @@ internal sealed class EventDetector
     /// </summary>
     private Detection SearchAll(IReadOnlyList<Stretch> stretches)
     {
-        bool hasMinor = ClearCount(found!, Array.FindIndex([.. found!.Bank.Families], family => family.Sign == families[1].Sign))
-            > LeastMinorShare * found.Fits.Sum(fit => fit.Matches.Count) || families[0].EventCount == 0;
+        int minor = found!.Bank.Families[0].Sign == families[1].Sign ? 0 : 1;
+        bool hasMinor = families[0].EventCount == 0
+            || (found.ClearCount(minor, allBins * binMs) > LeastMinorShare * found.Fits.Sum(fit => fit.Matches.Count)
+                && found.Of(minor).Sum(match => match.Score * match.Score) > LeastMinorScore * LeastMinorScore);
         var bank = new TemplateBank(hasMinor ? families : families[..1], filter, binMs);
         var pursuit = new Pursuit(bank, misfit);
         StretchFit Again(StretchFit fit) => Relax(fit).WithEvents(bank, pursuit, cancellation);
@@ -180,12 +185,6 @@ internal sealed class EventDetector
         }
     }
 
-    private int ClearCount(Detection detection, int family)
-    {
-        double strict = NoiseLearning.Strict(NoiseLearning.CrossingsPerBin(detection.Bank.MatchedFilter(family)) * allBins);
-        return detection.Of(family).Count(match => match.Score > strict);
-    }
-
     /// <summary>The family that makes more of the signal goes first, and tells the other the membrane's time constant.</summary>
     private PspFamily[] LearnFamilies(Detection last, bool shapes)
     {
@@ -194,7 +193,7 @@ internal sealed class EventDetector
             .OrderByDescending(pair => last.Of(pair.Index).Sum(match => match.Size * match.Size)))
         {
             PspFamily next = family;
-            if (shapes && ClearCount(last, index) >= FewestClear)
+            if (shapes && last.ClearCount(index, allBins * binMs) >= FewestClear)
             {
                 double least = last.Of(index).Count(match => match.Score > TeachingScore) < FewestTeaching
                     ? FirstThreshold : TeachingScore;

@@ -13,6 +13,9 @@ internal static class FitPlan
     // Steady input commonly hides about this much of the resting potential.
     private const double HiddenMv = 3;
 
+    // The variance in windows was measured before the kernel and the time constant were fitted.
+    private const double SlopeLogSd = 0.15;
+
     // Synaptic events have CVs of about 0.3 to 1. The prior is wide enough for equal events to show through it.
     private static readonly (double, double) TypicalCv = (0.6, 0.4);
 
@@ -45,6 +48,10 @@ internal static class FitPlan
         Cv = TypicalCv,
         TimeConstantMs = input.Parameters[ParameterKey.TimeConstant].Estimate(ParameterDoubt.AssumedTimeConstant),
         AreaMs = events?.Types.FirstOrDefault(type => type.Name == input.Neuron.Synapses[0].Name)?.AreaMs,
+        SlopeMs = gains?.EventArea is { } slow
+            ? new LogEstimate(slow.AreaNsMs / input.Neuron.Membrane.LeakConductanceNs, slow.StandardErrorNsMs / slow.AreaNsMs)
+                .Widened(SlopeLogSd)
+            : null,
         VarianceFollowsMean = gains?.EventArea is { } area ? area.AreaNsMs > 2 * area.StandardErrorNsMs : null,
     };
 }

@@ -26,6 +26,11 @@ internal sealed record SizePrior
     /// <summary>What is expected of the membrane's time constant, if that is free.</summary>
     public LogEstimate? TimeConstantMs { get; init; }
 
+    /// <summary>
+    /// The area times 1 + cv^2, from how the variance of repeats grows with their mean. It needs no resting potential.
+    /// </summary>
+    public LogEstimate? SlopeMs { get; init; }
+
     /// <summary>Whether the trials vary more where their mean is higher, as they do under events. Null if not known.</summary>
     public bool? VarianceFollowsMean { get; init; }
 
@@ -81,10 +86,6 @@ internal sealed record SizeEstimate(
         double skewVariance = skew is null ? double.PositiveInfinity
             : Math.Pow(skew.RatioError * Tails.Student95(skew.DegreesOfFreedom) / Tails.Normal95, 2)
                 + skew.Ratio * skew.Ratio * (meanDoubt + prior.ModelLogSd * prior.ModelLogSd - meanVariance);
-        var (logEvents, eventsVariance) = prior.AreaMs is { } known
-            ? (Math.Log(known.Value), known.LogSd * known.LogSd) : (0, 1e12);
-        double weight = levelVariance / (levelVariance + eventsVariance), areaVariance = levelVariance * (1 - weight);
-
         double[] cvs = cvIsFree ? Grid(0, HighestCv) : [synapse.AmplitudeCv];
         double[] logMeans = meanIsFree ? Grid(LowestLogMean, HighestLogMean) : [0];
         double[] means = Array.ConvertAll(logMeans, Math.Exp);
@@ -95,20 +96,32 @@ internal sealed record SizeEstimate(
             : Math.Log(1 + Math.Pow((RestAt(k) - priorRestMv) / restSdMv, 2));
         double[] restDeviances = [.. logMeans.Select((_, k) => RestDeviance(k))];
 
+        // What is known of the area without the mean, given the spread.
+        (double Log, double Variance) Known(EventSizes sizes)
+        {
+            LogEstimate? fromSlope = meanIsFree ? prior.SlopeMs * (1 / sizes.Moment(2)) : null;
+            return (prior.AreaMs is { } events && fromSlope is { } slope ? events.CombinedWith(slope) : prior.AreaMs ?? fromSlope)
+                is { } known ? (Math.Log(known.Value), known.LogSd * known.LogSd) : (0, 1e12);
+        }
+
+        double knownVariance = Known(synapse.Sizes).Variance;
+        double weight = levelVariance / (levelVariance + knownVariance), areaVariance = levelVariance * (1 - weight);
+
         void Scan(Action<double, double, double, int> visit)
         {
             foreach (double cv in cvs)
             {
                 EventSizes sizes = cvIsFree ? EventSizes.Of(synapse.Sizes.Law, cv) : synapse.Sizes;
                 double logMoment = Math.Log(sizes.Moment(2)), ratio = EventSkew.RatioFor(sizes);
+                double logKnown = Known(sizes).Log;
                 double cvDeviance = cvIsFree && prior.Cv is var (typical, sd) ? Math.Pow((cv - typical) / sd, 2) : 0;
                 for (int k = 0; k < logMeans.Length; k++)
                 {
-                    double logArea = logLevel - logMoment - logMeans[k], gap = logEvents - logArea;
+                    double logArea = logLevel - logMoment - logMeans[k], gap = logKnown - logArea;
                     double skewGap = skew is null ? 0 : skew.Ratio - ratio / means[k];
                     visit(
                         cvDeviance + restDeviances[k] + skewGap * skewGap / skewVariance
-                            + gap * gap / (levelVariance + eventsVariance),
+                            + gap * gap / (levelVariance + knownVariance),
                         logArea + weight * gap, cv, k);
                 }
             }
