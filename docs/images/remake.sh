@@ -10,5 +10,5 @@ dotnet run --project src/Runner -- analyze sample-data/control/cell2.h5 --output
 # Chromium refuses to start as root with its sandbox on.
 [ "$(id -u)" -ne 0 ] || set -- --no-sandbox
 chromium "$@" --headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update \
-  --disable-sync --user-data-dir="$scratch/profile" --hide-scrollbars --window-size=1100,900 \
+  --disable-sync --user-data-dir="$scratch/profile" --hide-scrollbars --window-size=1100,960 \
   --screenshot=docs/images/report.png "$scratch"/results/cell2-*/report.html
