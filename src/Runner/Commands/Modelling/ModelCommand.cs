@@ -64,7 +64,7 @@ internal abstract class ModelCommand : SyncToolCommand
         try
         {
             table.Write(partial);
-            File.Move(partial, path, overwrite: true);
+            Disk.Real.Replace(partial, path);
         }
         finally
         {
@@ -82,7 +82,7 @@ internal abstract class ModelCommand : SyncToolCommand
     {
         List<string> named = [];
         NeuronModel model = ModelFile.Load(arguments.GetRequiredValue(modelFile), terminal.Error, named);
-        HashSet<string> taken = [.. named.Select(Links.Follow)];
+        HashSet<string> taken = named.Select(Links.Follow).ToHashSet(new PathComparer());
         foreach (string path in outputs.OfType<string>())
         {
             if (Directory.Exists(path) || !taken.Add(Links.Follow(Path.GetFullPath(path))))
