@@ -1,3 +1,4 @@
+using MathNet.Numerics.Distributions;
 using RecordingPipeline.Accuracy;
 using RecordingPipeline.Analytics.Cleaning;
 using RecordingPipeline.Analytics.Events;
@@ -40,6 +41,22 @@ public sealed class EventsStageTests
             Math.Abs(TimingTests.Clustering([truth], resolutionMs)!.Departure),
             Math.Abs(analysis.Comparison!.Tests.Single(test => test.Name == "clustering").Departure),
             0.6);
+    }
+
+    [Fact]
+    public void The_tails_of_events_in_white_noise_are_not_inhibition()
+    {
+        var random = new Random(11);
+        float[] voltageMv = [.. Enumerable.Range(0, 200_000).Select(_ => (float)Normal.Sample(random, -65, 0.06))];
+        for (double timeMs = 50; timeMs < 39_900; timeMs += 40 + 160 * random.NextDouble())
+        {
+            SliceRecording.Add(voltageMv, SliceRecording.StepMs, timeMs, 0.5 + 2 * random.NextDouble(), 2, 20);
+        }
+
+        Analysis analysis = SliceRecording.Analyse(Bench.Record([voltageMv], SliceRecording.StepMs));
+
+        Assert.InRange(Psps(analysis).Count, 300, 360);
+        Assert.DoesNotContain(Psps(analysis), psp => psp.AmplitudeMv < 0);
     }
 
     [Fact]

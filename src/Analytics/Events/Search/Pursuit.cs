@@ -60,12 +60,24 @@ internal sealed class Pursuit
     public List<Match> Find(ReadOnlySpan<float> whitened, CancellationToken cancellation)
     {
         List<Match> found = [];
-        int margin = bank.Length / 2, kept = fft.Length - bank.Length - 2 * margin;
+
+        // The last template's length of a piece is not searched, and the one before that overlaps it, so neither is kept.
+        int margin = bank.Length / 4, kept = fft.Length - 2 * bank.Length - margin;
         for (int start = 0; start < whitened.Length; start += kept)
         {
             cancellation.ThrowIfCancellationRequested();
             int first = Math.Max(start - margin, 0);
-            Search(whitened[first..Math.Min(first + fft.Length, whitened.Length)]);
+            float[] piece = whitened[first..Math.Min(first + fft.Length, whitened.Length)].ToArray();
+            for (int k = found.Count - 1; k >= 0 && found[k].Bin + bank.Length > first; k--)
+            {
+                // The tail of an earlier event would pass for events of the other sign.
+                if (found[k] is var (bin, template, size, _) && bin < first)
+                {
+                    StretchFit.Add(piece, 0, bank.Templates[template].Whitened.AsSpan(first - bin), -size);
+                }
+            }
+
+            Search(piece);
             found.AddRange(matches
                 .Select(match => match with { Bin = match.Bin + first })
                 .Where(match => match.Bin >= start && match.Bin < start + kept));

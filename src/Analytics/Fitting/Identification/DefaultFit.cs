@@ -60,6 +60,13 @@ internal sealed class DefaultFit(
     {
         Target tau = new(FreeParameter.TimeConstant);
         IdentifiedFit loose = IdentifiedFit.Run(data, neuron, wanted, known, cancellation);
+        if (loose.Refusals.GetValueOrDefault(new(FreeParameter.QuantalConductance)) == Refusal.NotIdentifiable
+            && wanted.Contains(tau.Parameter))
+        {
+            // The size's interval then covers what the assumed time constant might be.
+            return IdentifiedFit.Run(data, neuron, wanted.Except([tau.Parameter]), known, cancellation);
+        }
+
         if (loose.Fit is not { } fit || !loose.Intervals.TryGetValue(tau, out Interval interval)
             || known.TimeConstantMs is not { } usual)
         {
