@@ -24,7 +24,7 @@ public sealed class PromisedNamesTests
     private const string Kinds = """
         inputs:
           - {path: events.h5, window: [0 s, 5 s], labels: {drug: before}, model: {membrane: {measure_from: steps.h5}}}
-          - {path: events.h5, window: [5 s, 10 s], labels: {drug: after}}
+          - {path: events.h5, window: [5 s, 10 s], labels: {drug: after}, review: review.csv}
           - train.h5
           - states.h5
           - response.h5
@@ -106,6 +106,7 @@ public sealed class PromisedNamesTests
         const string Response = "{shape: transient, baseline: 10 Hz, amplitude: 900 Hz, start: 200 ms, time_to_peak: 20 ms}";
         folder.Write("states.csv", "time_ms,rate_Hz\n" + string.Concat(
             Enumerable.Range(0, 1000).Select(row => $"{10 * row},{(row % 100 < 60 ? 10 : 900)}\n")));
+        folder.Write("review.csv", "time_s,action\n7,add\n");
 
         Simulate("events", Synapse("10 Hz"), "--duration 10s --trials 1");
         Simulate("steps", Synapse("0 Hz") + ", current: {shape: step, amplitude: -40 pA, start: 100 ms, end: 400 ms}",
