@@ -53,7 +53,7 @@ public class RecordingBenchmarks
     {
         // The mean square of this rate is 1.5 times its squared mean.
         var data = new FluctuationData(CoarseTraces.Of(ensemble, 800)!, VarianceInflation: 1.5, Separate: null);
-        return NeuronFit.Run(data, model, [new(FreeParameter.QuantalConductance), new(FreeParameter.Decay)], false, null, default)
+        return NeuronFit.Run(data, model, [new(FreeParameter.QuantalConductance), new(FreeParameter.Decay)], null, default)
             ?? throw new InvalidOperationException("There were no fluctuations to fit.");
     }
 }
