@@ -31,11 +31,11 @@ public class LibraryExampleTests
         AnalysisResult result = Analyse(path, folder);
         Parameter rate = result.Parameters["excitatory.rate"];
         double[] rateHz = result.Numbers("timecourse", "excitatory_rate_Hz");
-        bool hasWarnings = result.Diagnostics.Any(each => each.Severity == Severity.Warning);
+        bool isAnyAssumed = result.Diagnostics.Any(each => each.Code == "assumed_parameters");
 
         Assert.InRange(300, rate.Low!.Value, rate.High!.Value);
         Assert.Equal(550, rateHz[rateHz.Length / 20], 100.0);
-        Assert.True(hasWarnings, "The synapse was assumed, which is a warning.");
+        Assert.True(isAnyAssumed, "The reversal potential was assumed, and a diagnostic says so.");
         Assert.Contains("<h1>sinusoid.h5</h1>", File.ReadAllText(Path.Combine(folder, "report.html")));
     }
 

@@ -42,8 +42,10 @@ internal static class LockedArtefacts
         double leastMv = Math.Max(LeastHeightMv, LeastScore * Robust.Spread(changes) / Math.Sqrt(2));
         for (int sample = reach; sample < samples.Count - 3 * reach; sample++)
         {
-            if (Math.Abs(changes[sample]) > leastMv / 2 && Around(typical, sample + lag, reach, leastMv) is var (artefact, peak)
-                && IsLocked(trials, Math.Max(artefact.First - reach / 4, 0), peak))
+            // The running median is costly, so the trials must first agree roughly on the change itself.
+            if (Math.Abs(changes[sample]) > leastMv / 2 && IsLocked(trials, sample, sample + lag, LeastScore / 2)
+                && Around(typical, sample + lag, reach, leastMv) is var (artefact, peak)
+                && IsLocked(trials, Math.Max(artefact.First - reach / 4, 0), peak, LeastScore))
             {
                 double beforeMv = typical[Math.Max(artefact.First - 2 * reach, 0)];
                 int tall = typical[(peak - reach / 2)..(peak + reach / 2)].Count(mv => mv - beforeMv > SpikeHeightMv);
@@ -127,9 +129,9 @@ internal static class LockedArtefacts
     }
 
     /// <summary>The median of noisy trials has corners of its own, so the trials themselves must agree.</summary>
-    private static bool IsLocked(IReadOnlyList<float[]> trials, int before, int peak)
+    private static bool IsLocked(IReadOnlyList<float[]> trials, int before, int peak, double leastScore)
     {
         double[] excess = [.. trials.Select(trial => (double)trial[peak] - trial[before])];
-        return Math.Abs(Robust.Mean(excess)) >= LeastScore * Math.Sqrt(Robust.Variance(excess) / excess.Count(double.IsFinite));
+        return Math.Abs(Robust.Mean(excess)) >= leastScore * Math.Sqrt(Robust.Variance(excess) / excess.Count(double.IsFinite));
     }
 }
