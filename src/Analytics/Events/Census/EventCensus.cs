@@ -20,6 +20,9 @@ internal sealed class EventCensus
     private const double SimulatedLengths = 4;
     private const double LongestSimulationMs = 300_000;
 
+    // Synaptic strengths are mostly found to be lognormal, and the dendrites multiply them by a further random factor.
+    private const double LognormalOdds = 3;
+
     private const int MostRounds = 5;
 
     // An adjustment of the rate by less than this share is as much the simulation's chance as a bias.
@@ -54,7 +57,7 @@ internal sealed class EventCensus
 
         var lognormal = new SmallEventFit(histogram, SizeLaw.Lognormal);
         var gamma = new SmallEventFit(histogram, SizeLaw.Gamma, lognormal);
-        double gammaWeight = 1 / (1 + Math.Exp((gamma.Deviance - lognormal.Deviance) / 2));
+        double gammaWeight = 1 / (1 + LognormalOdds * Math.Exp((gamma.Deviance - lognormal.Deviance) / 2));
         fits = [(lognormal, 1 - gammaWeight), (gamma, gammaWeight)];
         Law = gammaWeight > 0.5 ? SizeLaw.Gamma : SizeLaw.Lognormal;
         Population = counted = EventPopulation.Of(histogram, fits);
