@@ -25,12 +25,12 @@ public sealed class RealEventsTests
     public void Events_added_to_it_come_back_and_raise_the_rate_by_theirs()
     {
         const int Added = 240;
-        double beforeHz = SliceRecording.Analyse(Minute).Parameters["excitatory.rate"].Value;
-        List<double> risesHz = [];
-        foreach (double riseMs in (double[])[1, 1.5, 2, 2.5])
+        const double AddedHz = Added / 60.0;
+        Analysis before = SliceRecording.Analyse(Minute);
+        foreach (var (seed, riseMs) in ((double[])[1, 1.5, 2, 2.5]).Index())
         {
             Recording recording = Minute;
-            var random = new Random(risesHz.Count);
+            var random = new Random(seed);
             double[] timesMs = [.. Enumerable.Range(0, Added).Select(_ => 50 + 59_700 * random.NextDouble())];
             Array.ForEach(timesMs, timeMs =>
                 SliceRecording.Add(recording.Sweeps[0].VoltageMv, 1000 / recording.SampleRateHz, timeMs, 0.45, riseMs, 19));
@@ -39,12 +39,15 @@ public sealed class RealEventsTests
 
             var found = analysis.Find<EventsResult>()!.Events!.Psps;
             int back = timesMs.Count(timeMs => found.Any(psp => Math.Abs(psp.TimeMs - timeMs) < 2.5));
-            risesHz.Add(analysis.Parameters["excitatory.rate"].Value - beforeHz);
-            TestContext.Current.TestOutputHelper!.WriteLine(
-                $"rise {riseMs} ms: {back} came back, and the rate rose {risesHz[^1]:F2} Hz");
+            double Rise(string key) => analysis.Parameters[key].Value - before.Parameters[key].Value;
+            TestContext.Current.TestOutputHelper!.WriteLine($"rise {riseMs} ms: {back} came back, the detected rate rose "
+                + $"{Rise("excitatory.detected_rate"):F2} Hz, and the rate {Rise("excitatory.rate"):F2} Hz");
             Assert.InRange(back, 0.95 * Added, Added);
-        }
+            Assert.Equal(1, Rise("excitatory.detected_rate") / AddedHz, 0.2);
 
-        Assert.Equal(1, risesHz.Average() / (Added / 60.0), 0.2);
+            // The unseen half of the rate is inferred anew each time, and moves within its standard error.
+            Parameter rate = before.Parameters["excitatory.rate"];
+            Assert.Equal(AddedHz, Rise("excitatory.rate"), (rate.High!.Value - rate.Low!.Value) / 4);
+        }
     }
 }

@@ -133,7 +133,7 @@ public sealed class MembraneTests
     [Theory]
     [InlineData(0)]
     [InlineData(40)]
-    public void An_unknown_rest_is_the_baseline_and_heads_the_one_warning_of_assumptions(double currentPa)
+    public void An_unknown_rest_is_the_baseline_and_heads_the_one_note_of_assumptions(double currentPa)
     {
         float[][] traces = Simulate(5, 500, new Rig { NoiseMv = 0.1 }, Waveform.Step(0, 500, 100, 400));
         Array.ForEach(traces, trace => trace.Add(_ => -7 + currentPa / 10));
@@ -143,10 +143,10 @@ public sealed class MembraneTests
         Assert.Equal((Origin.Assumed, analysis.Neuron.Membrane.RestingPotentialMv), (rest.Origin, rest.Value));
         Assert.Equal(-67, rest.Value, 0.05);
         Assert.Contains("baseline", rest.Note);
-        string warning = Assert.Single(analysis.Warnings);
-        Assert.StartsWith("ASSUMED, not measured: resting potential -67 mV", warning);
-        Assert.Contains("leak conductance 10 nS", warning);
-        Assert.DoesNotContain("time constant", warning);
+        string note = Assert.Single(analysis.Diagnostics).Message;
+        Assert.StartsWith("Assumed, not measured: resting potential -67 mV", note);
+        Assert.Contains("leak conductance 10 nS", note);
+        Assert.DoesNotContain("time constant", note);
     }
 
     [Fact]

@@ -41,7 +41,7 @@ public sealed class WholePipelineTests
                 Assert.All(analysis.Parameters.Values, each => Assert.True(double.IsFinite(each.Value) || each.Note is not null));
                 Assert.Contains(analysis.Inputs[0].ConductanceNs!, double.IsFinite);
                 Assert.DoesNotContain(analysis.Inputs[0].RateHz!, rateHz => rateHz is < 0 or > 1e7);
-                Assert.StartsWith("ASSUMED", analysis.Warnings[0]);
+                Assert.Contains(analysis.Diagnostics, diagnostic => diagnostic.Code == "assumed_parameters");
                 results++;
             }
             catch (AnalysisException refusal)
