@@ -1,16 +1,16 @@
+using RecordingPipeline.Analytics.Comparing;
 using RecordingPipeline.Analytics.Fitting.Identification;
 using RecordingPipeline.Analytics.Repeats;
 using RecordingPipeline.Analytics.States;
-using RecordingPipeline.Analytics.Comparing;
 using RecordingPipeline.Stages.Cumulants;
+using RecordingPipeline.Stages.Estimation;
 using RecordingPipeline.Stages.Events;
 using RecordingPipeline.Stages.Passive;
-using RecordingPipeline.Stages.Repeats;
-using RecordingPipeline.Stages.States;
-using RecordingPipeline.Stages.Estimation;
 using RecordingPipeline.Stages.Pipeline;
+using RecordingPipeline.Stages.Repeats;
 using RecordingPipeline.Stages.Results;
 using RecordingPipeline.Stages.Settings;
+using RecordingPipeline.Stages.States;
 
 namespace RecordingPipeline.Stages.Fitting;
 

@@ -68,7 +68,13 @@ public sealed class StatesAndRepeatsTests : IDisposable
         Assert.Equal(0.4, Value(summary, "trial_gain_cv"), 0.07);
         Assert.Equal(50, Value(summary, "excitatory.spontaneous_rate"), 12.0);
         Assert.Equal(10, Value(summary, "excitatory.response_latency"), 4.0);
-        Assert.Equal(0.9 * Math.E * 40, Value(summary, "excitatory.response_events"), 10.0);
+
+        // The count carries the error of the fitted size, whose truth is 1 nS.
+        const double Events = 0.9 * Math.E * 40;
+        JsonNode count = summary["parameters"]!["excitatory.response_events"]!;
+        Assert.Equal(Events, (double)count["value"]! * Value(summary, "excitatory.quantal_conductance"), 10.0);
+        Assert.InRange(Events, (double)count["low"]!, (double)count["high"]!);
+        Assert.InRange((double)count["high"]! / (double)count["low"]!, 1, 1.6);
         Assert.Equal(24, Rows("trial_inputs").DistinctBy(row => row["sweep"]).Count());
     }
 

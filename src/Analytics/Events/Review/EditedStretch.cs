@@ -1,6 +1,6 @@
 using System.Numerics.Tensors;
-using RecordingPipeline.Analytics.Events.Search;
 using RecordingPipeline.Analytics.Cleaning;
+using RecordingPipeline.Analytics.Events.Search;
 
 namespace RecordingPipeline.Analytics.Events.Review;
 
