@@ -1,4 +1,5 @@
 using RecordingPipeline.Analytics.Model;
+using RecordingPipeline.Analytics.Numerics;
 using RecordingPipeline.Analytics.Traces;
 
 namespace RecordingPipeline.Analytics.Cleaning;
@@ -34,12 +35,13 @@ internal static class Baseline
         float[][] trials =
             [.. Samples.Spread(condition.Trials.Count, MostTrials).Select(index => condition.Trials[index].VoltageMv)];
         int[] all = [.. Samples.Spread(length / block, MostBlocks).Select(index => index * block)];
-        double[] LevelsAt(IEnumerable<int> starts) =>
-            [.. starts.Select(first => Robust.Mean(trials.Select(trial => Samples.Mean(trial.AsSpan(first, block)))))
-                .Where(double.IsFinite)];
+        double[] LevelsAt(int[] starts) => Array.FindAll(
+            Rows.MeanAcross(trials.Select(trial => Array.ConvertAll(starts, first => Samples.Mean(trial.AsSpan(first, block))))),
+            double.IsFinite);
 
         int settling = Samples.In(SettlingTimeConstants * model.Membrane.TimeConstantMs, stepMs);
-        double[] held = LevelsAt(all.Where(first => IsHeld(condition.CurrentPa, Math.Max(0, first - settling), first + block)));
+        double[] held =
+            LevelsAt(Array.FindAll(all, first => IsHeld(condition.CurrentPa, Math.Max(0, first - settling), first + block)));
         return held.Length > 0
             ? QuietLevel(held, model.Synapses) - condition.CurrentPa[0] / model.Membrane.LeakConductanceNs
             : Robust.Mean(LevelsAt(all)) - condition.MeanCurrentPa / model.Membrane.LeakConductanceNs;

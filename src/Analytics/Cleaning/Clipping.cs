@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 
 namespace RecordingPipeline.Analytics.Cleaning;
 
@@ -37,7 +36,6 @@ internal static class Clipping
         return atRail >= 2 * FewestSamples && atRail > CountWithin(voltageMv, railMv, 4.5f * resolutionMv) - atRail ? runs : [];
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static int CountWithin(float[] voltageMv, float levelMv, float reachMv)
     {
         int count = 0;

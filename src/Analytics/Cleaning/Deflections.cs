@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Runtime.CompilerServices;
 
 namespace RecordingPipeline.Analytics.Cleaning;
 
@@ -42,7 +41,6 @@ internal readonly record struct Deflections(int Lag, float HeightMv)
     }
 
     /// <summary>The first such sample from a start on, or the length if there is none.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public int Next(ReadOnlySpan<float> voltageMv, int start)
     {
         int index = Math.Max(start, Lag);

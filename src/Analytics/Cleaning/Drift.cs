@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 
 namespace RecordingPipeline.Analytics.Cleaning;
 
@@ -68,7 +67,6 @@ internal static class Drift
         return Math.Sign(slope) * Math.Max(0, steady);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void SubtractRamp(Span<float> voltageMv, double firstMv, double endMv)
     {
         double slope = (endMv - firstMv) / voltageMv.Length;

@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Runtime.CompilerServices;
 
 namespace RecordingPipeline.Analytics.Cleaning;
 
@@ -17,7 +16,6 @@ internal readonly record struct HumBins(double StepMs)
     public double Omega(double frequencyHz) => 2 * Math.PI * frequencyHz * StepMs / 1000;
 
     /// <summary>NaN where either bin is missing.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double[] Changes(ReadOnlySpan<float> voltageMv)
     {
         double[] changes = new double[Math.Max(0, voltageMv.Length / Length - 1)];

@@ -1,6 +1,6 @@
 using System.Numerics;
-using System.Runtime.CompilerServices;
 using MathNet.Numerics.Distributions;
+using RecordingPipeline.Analytics.Numerics;
 
 namespace RecordingPipeline.Analytics.Cleaning;
 
@@ -98,7 +98,6 @@ internal sealed class HumDetector
     }
 
     /// <summary>Scales so that a sum against a sinusoid gives its amplitude. False if more than half is missing.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static bool Taper(double[] changes, double[] window)
     {
         double present = 0;
@@ -137,15 +136,9 @@ internal sealed class HumDetector
 
     private double Power(double frequencyHz) => Amplitudes(frequencyHz).Average(amplitude => Math.Pow(amplitude.Magnitude, 2));
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private Complex[] Amplitudes(double frequencyHz)
     {
-        (Complex phase, Complex turn) = (Complex.One, Complex.FromPolarCoordinates(1, bins.Omega(frequencyHz) * bins.Length));
-        for (int bin = 0; bin < cosines.Length; bin++, phase *= turn)
-        {
-            (cosines[bin], sines[bin]) = (phase.Real, phase.Imaginary);
-        }
-
+        FillPhases(bins.Omega(frequencyHz) * bins.Length);
         var amplitudes = new Complex[stretches.Count];
         for (int index = 0; index < amplitudes.Length; index++)
         {
@@ -163,5 +156,23 @@ internal sealed class HumDetector
         }
 
         return amplitudes;
+    }
+
+    /// <summary>Each block of phases is the one before it, turned as a whole.</summary>
+    private void FillPhases(double radiansPerBin)
+    {
+        const int Block = 32;
+        for (int bin = 0; bin < Math.Min(Block, cosines.Length); bin++)
+        {
+            (sines[bin], cosines[bin]) = Math.SinCos(bin * radiansPerBin);
+        }
+
+        (double sine, double cosine) = Math.SinCos(Block * radiansPerBin);
+        for (int bin = Block; bin < cosines.Length; bin += Vector<double>.Count)
+        {
+            Vector<double> real = new(cosines, bin - Block), imaginary = new(sines, bin - Block);
+            Lanes.Store(real * cosine - imaginary * sine, cosines, bin);
+            Lanes.Store(real * sine + imaginary * cosine, sines, bin);
+        }
     }
 }

@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Runtime.CompilerServices;
 
 namespace RecordingPipeline.Analytics.Cleaning;
 
@@ -38,7 +37,6 @@ internal static class HumRemover
     }
 
     /// <summary>The least-squares A in Re(A exp(i phase)); 0 if too little of the stretch is there.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static Complex Fit(double[] values, double firstPhase, double omega)
     {
         (Complex phase, Complex turn) = (Complex.FromPolarCoordinates(1, firstPhase), Complex.FromPolarCoordinates(1, omega));
@@ -61,7 +59,6 @@ internal static class HumRemover
                 / (count * count - Math.Pow(overlap.Magnitude, 2));
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Subtract(Span<float> voltageMv, Complex first, Complex last, double firstPhase, double omega)
     {
         (Complex phase, Complex turn) = (Complex.FromPolarCoordinates(1, firstPhase), Complex.FromPolarCoordinates(1, omega));

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using MathNet.Numerics.Statistics;
 
 namespace RecordingPipeline.Analytics.Cleaning;
@@ -19,7 +18,6 @@ internal static class NoiseLevel
         OfDifferences(values, Samples.In(LagMs, stepMs), [1, -4, 6, -4, 1]) / Math.Sqrt(70);
 
     /// <summary>The smallest change seen between neighbours, which is the converter's step if there was one; else 0.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static float Resolution(ReadOnlySpan<float> values)
     {
         float smallest = float.PositiveInfinity;
@@ -35,7 +33,6 @@ internal static class NoiseLevel
         return float.IsFinite(smallest) ? smallest : 0;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static double OfDifferences(ReadOnlySpan<float> values, int lag, ReadOnlySpan<double> weights)
     {
         int places = values.Length - (weights.Length - 1) * lag;

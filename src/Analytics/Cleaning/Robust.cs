@@ -1,5 +1,6 @@
-using System.Runtime.CompilerServices;
+using System.Numerics.Tensors;
 using MathNet.Numerics.Statistics;
+using RecordingPipeline.Analytics.Numerics;
 
 namespace RecordingPipeline.Analytics.Cleaning;
 
@@ -12,13 +13,15 @@ internal static class Robust
     public static double Median(IEnumerable<double> values) => Quantile(values, 0.5);
 
     public static double Quantile(IEnumerable<double> values, double fraction) =>
-        ArrayStatistics.QuantileInplace(Present(values), fraction);
+        OrderStatistics.Quantile(Present(values), fraction);
 
     /// <summary>A standard deviation that a minority of wild values does not move.</summary>
-    public static double Spread(IReadOnlyCollection<double> values)
+    public static double Spread(IEnumerable<double> values)
     {
-        double median = Median(values);
-        return SdPerMedianDeviation * Median(values.Select(value => Math.Abs(value - median)));
+        double[] present = Present(values);
+        TensorPrimitives.Subtract(present, OrderStatistics.Quantile(present, 0.5), present);
+        TensorPrimitives.Abs<double>(present, present);
+        return SdPerMedianDeviation * OrderStatistics.Quantile(present, 0.5);
     }
 
     public static double Mean(IEnumerable<double> values) => ArrayStatistics.Mean(Present(values));
@@ -27,17 +30,9 @@ internal static class Robust
 
     public static double RootMeanSquare(IEnumerable<double> values) => ArrayStatistics.RootMeanSquare(Present(values));
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static double[] Present(IEnumerable<double> values)
     {
         double[] all = [.. values];
-        int count = 0;
-        foreach (double value in all)
-        {
-            all[count] = value;
-            count += double.IsFinite(value) ? 1 : 0;
-        }
-
-        return count == all.Length ? all : all[..count];
+        return TensorPrimitives.IsFiniteAll<double>(all) ? all : Array.FindAll(all, double.IsFinite);
     }
 }

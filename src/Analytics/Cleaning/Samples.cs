@@ -1,17 +1,21 @@
 using System.Numerics;
+using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 
 namespace RecordingPipeline.Analytics.Cleaning;
 
 /// <summary>Vectorised passes over a trace, in which NaN is a missing sample.</summary>
 internal static class Samples
 {
+    // Up to this many differences from a block's first sample add up all but exactly in single precision.
+    private const int LongestShortBlock = 64;
+
     /// <summary>The whole number of samples nearest to a duration, and at least one.</summary>
     public static int In(double durationMs, double stepMs) => (int)Math.Clamp(Math.Round(durationMs / stepMs), 1, 1 << 29);
 
     /// <summary>Adds a constant, and replaces infinities with NaN.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void ShiftAndMarkMissing(Span<float> values, float shift)
     {
         Span<Vector<float>> vectors = MemoryMarshal.Cast<float, Vector<float>>(values);
@@ -27,7 +31,6 @@ internal static class Samples
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static int CountMissing(ReadOnlySpan<float> values)
     {
         ReadOnlySpan<Vector<float>> vectors = MemoryMarshal.Cast<float, Vector<float>>(values);
@@ -47,7 +50,6 @@ internal static class Samples
     }
 
     /// <summary>The least and the greatest sample; an empty range if there is none.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static (float Low, float High) Range(ReadOnlySpan<float> values)
     {
         ReadOnlySpan<Vector<float>> vectors = MemoryMarshal.Cast<float, Vector<float>>(values);
@@ -73,7 +75,6 @@ internal static class Samples
     }
 
     /// <summary>The first index from a start on whose sample is above a level, or the length if there is none.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static int NextAbove(ReadOnlySpan<float> values, int start, float level)
     {
         int index = start;
@@ -119,17 +120,68 @@ internal static class Samples
     }
 
     /// <summary>The mean of each whole block of samples. NaN for a block of which more than half is missing.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static double[] BlockMeans(ReadOnlySpan<float> values, int blockLength)
     {
-        double[] means = new double[values.Length / blockLength];
+        double[] means = GC.AllocateUninitializedArray<double>(values.Length / blockLength);
+        MeansOfIntactBlocks(values, blockLength, means);
         for (int block = 0; block < means.Length; block++)
         {
-            (double sum, int count) = Sum(values.Slice(block * blockLength, blockLength));
-            means[block] = 2 * count >= blockLength ? sum / count : double.NaN;
+            if (double.IsNaN(means[block]))
+            {
+                (double sum, int count) = Sum(values.Slice(block * blockLength, blockLength));
+                means[block] = 2 * count >= blockLength ? sum / count : double.NaN;
+            }
         }
 
         return means;
+    }
+
+    /// <summary>In single precision, and NaN for a block of which any sample is missing.</summary>
+    public static float[] Binned(ReadOnlySpan<float> values, int blockLength)
+    {
+        float[] means = GC.AllocateUninitializedArray<float>(values.Length / blockLength);
+        Span<double> chunk = stackalloc double[1024];
+        for (int first = 0; first < means.Length; first += chunk.Length)
+        {
+            Span<double> part = chunk[..Math.Min(chunk.Length, means.Length - first)];
+            MeansOfIntactBlocks(values[(first * blockLength)..], blockLength, part);
+            TensorPrimitives.ConvertTruncating<double, float>(part, means.AsSpan(first));
+        }
+
+        return means;
+    }
+
+    /// <summary>The means of as many blocks as there is room for. NaN for a block of which any sample is missing.</summary>
+    public static void MeansOfIntactBlocks(ReadOnlySpan<float> values, int blockLength, Span<double> means)
+    {
+        const int Lanes = 4;
+        if (blockLength is < Lanes or > LongestShortBlock)
+        {
+            for (int block = 0; block < means.Length; block++)
+            {
+                (double sum, int count) = Sum(values.Slice(block * blockLength, blockLength));
+                means[block] = count == blockLength ? sum / count : double.NaN;
+            }
+
+            return;
+        }
+
+        // The last vector of a block overlaps the one before it, and counts only where it does not.
+        int last = blockLength - Lanes;
+        Vector128<float> fresh = Vector128.GreaterThanOrEqual(Vector128<int>.Indices, Vector128.Create(-last & 3)).AsSingle();
+        ref float start = ref MemoryMarshal.GetReference(values[..(means.Length * blockLength)]);
+        double share = 1.0 / blockLength;
+        for (int block = 0; block < means.Length; block++)
+        {
+            ref float first = ref Unsafe.Add(ref start, (nint)block * blockLength);
+            Vector128<float> origin = Vector128.Create(first), sums = fresh & (Vector128.LoadUnsafe(ref first, (nuint)last) - origin);
+            for (nuint offset = 0; offset < (nuint)last; offset += Lanes)
+            {
+                sums += Vector128.LoadUnsafe(ref first, offset) - origin;
+            }
+
+            means[block] = first + share * Vector128.Sum(sums);
+        }
     }
 
     /// <summary>NaN if every sample is missing.</summary>
@@ -142,7 +194,6 @@ internal static class Samples
     // Searches of integers are vectorised, and those of floats are not.
     private static ReadOnlySpan<int> Bits(ReadOnlySpan<float> values) => MemoryMarshal.Cast<float, int>(values);
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static (double Sum, int Count) Sum(ReadOnlySpan<float> values)
     {
         ReadOnlySpan<Vector<float>> vectors = MemoryMarshal.Cast<float, Vector<float>>(values);

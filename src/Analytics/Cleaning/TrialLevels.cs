@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using MathNet.Numerics.Distributions;
 
 namespace RecordingPipeline.Analytics.Cleaning;
@@ -153,7 +152,6 @@ internal sealed class TrialLevels
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double[] Residuals(int trial, double[] course)
     {
         double[] residuals = new double[course.Length];
@@ -165,7 +163,6 @@ internal sealed class TrialLevels
         return residuals;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double[] Column(int block)
     {
         double[] column = new double[means.Length];

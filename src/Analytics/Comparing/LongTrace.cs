@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using MathNet.Numerics.Statistics;
 using RecordingPipeline.Analytics.Fitting.Identification;
 using RecordingPipeline.Analytics.Numerics;
@@ -68,17 +69,12 @@ internal static class LongTrace
         int thinning = blocksMv.Count / MostGroups + 1;
         foreach (float[] block in blocksMv.Where((_, b) => b % thinning == 0))
         {
-            for (int lag = 0; lag < lags; lag++)
+            double[] centred = Array.ConvertAll(block, mv => float.IsNaN(mv) ? 0 : mv - meanMv);
+            float[] present = Array.ConvertAll(block, mv => float.IsNaN(mv) ? 0f : 1f);
+            for (int lag = 0; lag < Math.Min(lags, block.Length); lag++)
             {
-                for (int t = lag; t < block.Length; t++)
-                {
-                    double product = (block[t] - meanMv) * (block[t - lag] - meanMv);
-                    if (!double.IsNaN(product))
-                    {
-                        sums[lag] += product;
-                        counts[lag]++;
-                    }
-                }
+                sums[lag] += TensorPrimitives.Dot<double>(centred.AsSpan(lag), centred.AsSpan(..^lag));
+                counts[lag] += TensorPrimitives.Dot(present.AsSpan(lag), present.AsSpan(..^lag));
             }
         }
 

@@ -1,4 +1,5 @@
-using System.Runtime.CompilerServices;
+using System.Numerics;
+using System.Runtime.InteropServices;
 using RecordingPipeline.Analytics.Model;
 using RecordingPipeline.Analytics.Numerics;
 
@@ -50,11 +51,10 @@ internal sealed record BandwidthSearch(CrossValidation LeftOut, double[] Bandwid
             foreach (var (train, test) in Splits(conductance, leftOut, block))
             {
                 var smoother = new LocalLinearSmoother(train);
-                double[] heldOut = Curve.BridgeGaps(test.Means());
                 foreach (int step in untried)
                 {
                     cancellation.ThrowIfCancellationRequested();
-                    errors[step] += SquaredError(smoother.Smooth(BandwidthAt(step), SearchKnots), times, heldOut, test.Weights);
+                    errors[step] += SquaredError(smoother.Smooth(BandwidthAt(step), SearchKnots), times, test);
                 }
             }
         }
@@ -76,58 +76,64 @@ internal sealed record BandwidthSearch(CrossValidation LeftOut, double[] Bandwid
         _ => conductance.Total.Times.Count >= (long)TimeFolds * block ? CrossValidation.Blocks : CrossValidation.Samples,
     };
 
-    private static IEnumerable<(WeightedSeries Train, WeightedSeries Test)> Splits(
+    private static IEnumerable<(WeightedSeries Train, List<HeldOut> Test)> Splits(
         ConductanceEstimate conductance, CrossValidation leftOut, int block)
     {
         WeightedSeries total = conductance.Total;
         IEnumerable<int> timeFolds = Enumerable.Range(0, TimeFolds);
         return leftOut switch
         {
-            CrossValidation.Trials => conductance.Folds.Select(fold => (total.Plus(fold, -1), fold)),
+            CrossValidation.Trials => conductance.Folds.Select(fold => (total.Plus(fold, -1), HoldOut(fold, 0, fold.Times.Count, new(fold.Times.Count)))),
             CrossValidation.Blocks => timeFolds.Select(fold => SplitInTime(total, fold, block, gapBlocks: 1)),
             _ => timeFolds.Select(fold => SplitInTime(total, fold, block: 1, gapBlocks: 0)),
         };
     }
 
-    private static (WeightedSeries Train, WeightedSeries Test) SplitInTime(
-        WeightedSeries total, int fold, int block, int gapBlocks)
+    private static (WeightedSeries Train, List<HeldOut> Test) SplitInTime(WeightedSeries total, int fold, int block, int gapBlocks)
     {
-        var train = WeightedSeries.Empty(total.Times);
-        var test = WeightedSeries.Empty(total.Times);
-        for (int start = 0; start < total.Times.Count; start += block)
+        WeightedSeries train = total with { Sums = [.. total.Sums], Weights = [.. total.Weights] };
+        int count = total.Times.Count;
+        List<HeldOut> test = new(count / TimeFolds + block);
+        for (int start = (fold - TimeFolds) * block; start - gapBlocks * block < count; start += TimeFolds * block)
         {
-            int phase = (start / block + TimeFolds - fold) % TimeFolds;
-            int blocksFromTest = Math.Min(phase, TimeFolds - phase);
-            if (blocksFromTest == 0 || blocksFromTest > gapBlocks)
-            {
-                WeightedSeries part = blocksFromTest == 0 ? test : train;
-                int length = Math.Min(block, total.Times.Count - start);
-                Array.Copy(total.Sums, start, part.Sums, start, length);
-                Array.Copy(total.Weights, start, part.Weights, start, length);
-            }
+            Range removed = Math.Clamp(start - gapBlocks * block, 0, count)..Math.Clamp(start + (1 + gapBlocks) * block, 0, count);
+            train.Sums.AsSpan(removed).Clear();
+            train.Weights.AsSpan(removed).Clear();
+            HoldOut(total, Math.Max(start, 0), Math.Min(start + block, count), test);
         }
 
         return (train, test);
     }
 
+    private static List<HeldOut> HoldOut(WeightedSeries series, int first, int end, List<HeldOut> test)
+    {
+        for (int bin = first; bin < end; bin++)
+        {
+            if (series.Weights[bin] > WeightedSeries.LeastWeight)
+            {
+                test.Add(new HeldOut(bin, series.Sums[bin] / series.Weights[bin], series.Weights[bin]));
+            }
+        }
+
+        return test;
+    }
+
     /// <summary>The curve's knots fall on every 2^n-th of the times, so it is interpolated on the way.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static double SquaredError(Curve predicted, TimeGrid times, double[] heldOut, double[] weights)
+    private static double SquaredError(Curve predicted, TimeGrid times, List<HeldOut> test)
     {
         double[] knots = predicted.Values;
-        int spacing = (int)Math.Round(predicted.Times.StepMs / times.StepMs);
-        double perStep = 1.0 / spacing;
-        double sum = 0;
-        for (int knot = 0, i = 0; i < heldOut.Length; knot++)
+        int spacing = (int)Math.Round(predicted.Times.StepMs / times.StepMs), level = BitOperations.Log2((uint)spacing);
+        double perStep = 1.0 / spacing, sum = 0;
+        foreach (ref HeldOut each in CollectionsMarshal.AsSpan(test))
         {
-            double value = knots[knot];
-            double slope = (knots[Math.Min(knot + 1, knots.Length - 1)] - value) * perStep;
-            for (int end = Math.Min(i + spacing, heldOut.Length); i < end; i++, value += slope)
-            {
-                sum += weights[i] * (heldOut[i] - value) * (heldOut[i] - value);
-            }
+            int knot = each.Bin >> level;
+            double left = knots[knot], rise = knots[Math.Min(knot + 1, knots.Length - 1)] - left;
+            double error = each.Mean - left - rise * perStep * (each.Bin & (spacing - 1));
+            sum += each.Weight * error * error;
         }
 
         return sum;
     }
+
+    private readonly record struct HeldOut(int Bin, double Mean, double Weight);
 }

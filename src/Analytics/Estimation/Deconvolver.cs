@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Runtime.CompilerServices;
 using RecordingPipeline.Analytics.Model;
 using RecordingPipeline.Analytics.Numerics;
 
@@ -57,7 +56,6 @@ internal sealed class Deconvolver
     }
 
     /// <summary>The periodogram of the deconvolved series, unscaled.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double[] Power(double[] values)
     {
         Transform(values);
@@ -120,7 +118,6 @@ internal sealed class Deconvolver
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double Transform(double[] values)
     {
         int last = values.Length - 1;

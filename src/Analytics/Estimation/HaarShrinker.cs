@@ -1,5 +1,4 @@
 using System.Numerics.Tensors;
-using System.Runtime.CompilerServices;
 
 namespace RecordingPipeline.Analytics.Estimation;
 
@@ -121,7 +120,6 @@ internal sealed class HaarShrinker
     }
 
     /// <summary>A kept detail brings its noise, a doubtful one the chance that it was real. The widest covers the mean.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void AddErrorVariance(double[] variance, int level, float[] gate, float[] detail, float[] noise)
     {
         int covered = 2 << level;
@@ -177,7 +175,6 @@ internal sealed class HaarShrinker
         return ((float)((1 - share) * meanNoise), (float)(share * meanNoise / meanRate));
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static float[] LocalMean(float[] values, int reach, float factor)
     {
         var means = new float[values.Length];

@@ -1,7 +1,5 @@
-using System.Numerics;
 using System.Numerics.Tensors;
-using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
+using RecordingPipeline.Analytics.Numerics;
 
 namespace RecordingPipeline.Analytics.Estimation;
 
@@ -9,7 +7,7 @@ namespace RecordingPipeline.Analytics.Estimation;
 internal sealed class IntervalSums
 {
     /// <summary>Intervals in a chunk. Working in chunks keeps the memory of the inversion independent of the duration.</summary>
-    public const int Chunk = 2048;
+    public const int Chunk = 4096;
 
     private readonly float[] sums = new float[Chunk];
     private readonly float[] counts = new float[Chunk];
@@ -21,21 +19,8 @@ internal sealed class IntervalSums
     }
 
     /// <summary>Takes a whole chunk, and leaves out NaN.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Add(float[] values)
-    {
-        ReadOnlySpan<Vector<float>> vectors = MemoryMarshal.Cast<float, Vector<float>>(values.AsSpan());
-        Span<Vector<float>> sumVectors = MemoryMarshal.Cast<float, Vector<float>>(sums.AsSpan());
-        Span<Vector<float>> countVectors = MemoryMarshal.Cast<float, Vector<float>>(counts.AsSpan());
-        for (int i = 0; i < vectors.Length; i++)
-        {
-            Vector<float> present = Vector.AsVectorSingle(Vector.Equals(vectors[i], vectors[i]));
-            sumVectors[i] += present & vectors[i];
-            countVectors[i] += present & Vector<float>.One;
-        }
-    }
+    public void Add(float[] values) => Rows.AddPresent<float>(values, sums, counts);
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Add(IntervalSums other)
     {
         TensorPrimitives.Add(sums, other.sums, sums);
@@ -49,7 +34,6 @@ internal sealed class IntervalSums
     /// <param name="length">How many of the chunk's intervals are in use.</param>
     /// <param name="scale">Multiplies the values.</param>
     /// <param name="position">Where in its interval a value belongs, from 0 to 1.</param>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void AddTo(WeightedSeries series, int spacing, int start, int length, double scale = 1, double position = 0.5)
     {
         double[] knotSums = series.Sums;

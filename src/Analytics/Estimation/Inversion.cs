@@ -1,5 +1,5 @@
 using System.Numerics;
-using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using RecordingPipeline.Analytics.Model;
 
 namespace RecordingPipeline.Analytics.Estimation;
@@ -64,35 +64,36 @@ internal readonly record struct Inversion(Membrane Membrane, double ReversalMv, 
 
     /// <summary>Uses log(a/b) = 2 atanh((a - b)/(a + b)), so that one division serves both terms, with no logarithm.</summary>
     /// <returns>Where it stopped, at the last whole vector or at one that the series does not hold for.</returns>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private int RunVectors(ReadOnlySpan<float> voltageMv, ReadOnlySpan<float> currentPa, Span<float> conductance, int from)
     {
         var reversal = new Vector<float>((float)ReversalMv);
         var rest = new Vector<float>((float)(ReversalMv - Membrane.RestingPotentialMv));
         float rate = (float)(Membrane.TimeConstantMs / StepMs);
         float resistance = (float)(1 / Membrane.LeakConductanceNs);
-        int width = Vector<float>.Count;
-        int i = from;
-        for (; i + width <= conductance.Length; i += width)
+        Span<Vector<float>> results = MemoryMarshal.Cast<float, Vector<float>>(conductance[from..]);
+        ReadOnlySpan<Vector<float>> firsts = MemoryMarshal.Cast<float, Vector<float>>(voltageMv[from..])[..results.Length];
+        ReadOnlySpan<Vector<float>> seconds = MemoryMarshal.Cast<float, Vector<float>>(voltageMv[(from + 1)..])[..results.Length];
+        ReadOnlySpan<Vector<float>> currents = currentPa.Length == 1 ? [] : MemoryMarshal.Cast<float, Vector<float>>(currentPa[from..]);
+        Vector<float> steady = new(currentPa[0]);
+        int i = 0;
+        for (; i < results.Length; i++)
         {
-            var first = new Vector<float>(voltageMv[i..]);
-            var second = new Vector<float>(voltageMv[(i + 1)..]);
+            Vector<float> first = firsts[i], second = seconds[i];
             Vector<float> forces = reversal - first + (reversal - second);
             Vector<float> inverse = Vector<float>.One / forces;
             Vector<float> z = (second - first) * inverse;
             Vector<float> square = z * z;
-            if (Vector.GreaterThanAny(square, new Vector<float>(SeriesLimit * SeriesLimit))
-                || Vector.LessThanAny(Vector.Abs(forces), new Vector<float>(LeastSumOfForcesMv)))
+            if ((Vector.GreaterThan(square, new Vector<float>(SeriesLimit * SeriesLimit))
+                | Vector.LessThan(Vector.Abs(forces), new Vector<float>(LeastSumOfForcesMv))) != Vector<int>.Zero)
             {
                 break;
             }
 
-            Vector<float> current = currentPa.Length == 1 ? new(currentPa[0]) : new(currentPa[i..]);
+            Vector<float> current = currents.IsEmpty ? steady : currents[i];
             Vector<float> atanh = z + z * square * (new Vector<float>(1f / 3) + square * 0.2f);
-            Vector<float> q = 2 * (rate * atanh + (rest - resistance * current) * inverse) - Vector<float>.One;
-            q.CopyTo(conductance[i..]);
+            results[i] = 2 * (rate * atanh + (rest - resistance * current) * inverse) - Vector<float>.One;
         }
 
-        return i;
+        return from + i * Vector<float>.Count;
     }
 }

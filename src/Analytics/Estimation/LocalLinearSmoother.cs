@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Runtime.CompilerServices;
 using RecordingPipeline.Analytics.Numerics;
 
 namespace RecordingPipeline.Analytics.Estimation;
@@ -37,34 +36,31 @@ internal sealed class LocalLinearSmoother(WeightedSeries data)
         return new Curve(binned.Times, Curve.BridgeGaps(Fit(binned, bandwidthMs / binned.Times.StepMs)));
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static double[] Fit(WeightedSeries binned, double halfWidth)
     {
         int count = binned.Times.Count;
         int reach = (int)Math.Min(Math.Ceiling(halfWidth) - 1, count);
         int width = Vector<double>.Count;
-        double[] taps = [.. Enumerable.Range(-reach, 2 * reach + 1).Select(j => Tricube(j / halfWidth))];
+        Tap[] taps = [.. Enumerable.Range(-reach, 2 * reach + 1).Select(j => Tricube(j / halfWidth))];
         var sums = new double[count + 2 * reach + width];
         var weights = new double[sums.Length];
-        var fitted = new double[count + width];
+        double[] fitted = GC.AllocateUninitializedArray<double>(count);
         binned.Sums.CopyTo(sums, reach);
         binned.Weights.CopyTo(weights, reach);
-        double perKnot = 1 / halfWidth;
         for (int i = 0; i < count; i += width)
         {
             // The moments in the scaled distance u: s of the weights, and t of the weighted values.
             Vector<double> s0 = default, s1 = default, s2 = default, t0 = default, t1 = default;
-            var u = new Vector<double>(-reach * perKnot);
-            for (int j = 0; j < taps.Length; j++, u += new Vector<double>(perKnot))
+            ref double firstWeight = ref weights[i], firstSum = ref sums[i];
+            for (int j = 0; j < taps.Length; j++)
             {
-                Vector<double> weight = taps[j] * Vector.LoadUnsafe(ref weights[i + j]);
-                Vector<double> sum = taps[j] * Vector.LoadUnsafe(ref sums[i + j]);
-                Vector<double> moment = weight * u;
-                s0 += weight;
-                s1 += moment;
-                s2 += moment * u;
-                t0 += sum;
-                t1 += sum * u;
+                Vector<double> weight = Vector.LoadUnsafe(ref firstWeight, (nuint)j), sum = Vector.LoadUnsafe(ref firstSum, (nuint)j);
+                Vector<double> tap = new(taps[j].Weight), moment = new(taps[j].Moment);
+                s0 = Vector.MultiplyAddEstimate(weight, tap, s0);
+                s1 = Vector.MultiplyAddEstimate(weight, moment, s1);
+                s2 = Vector.MultiplyAddEstimate(weight, new(taps[j].Square), s2);
+                t0 = Vector.MultiplyAddEstimate(sum, tap, t0);
+                t1 = Vector.MultiplyAddEstimate(sum, moment, t1);
             }
 
             Vector<double> determinant = s0 * s2 - s1 * s1;
@@ -72,11 +68,17 @@ internal sealed class LocalLinearSmoother(WeightedSeries data)
             Vector<long> centred = Vector.LessThan(Vector.Abs(s1), FurthestCentroid * s0);
             Vector<long> hasData = Vector.GreaterThan(s0, new Vector<double>(WeightedSeries.LeastWeight));
             Vector<double> value = Vector.ConditionalSelect(spread & centred, (s2 * t0 - s1 * t1) / determinant, t0 / s0);
-            Vector.ConditionalSelect(hasData, value, new Vector<double>(double.NaN)).CopyTo(fitted, i);
+            Lanes.Store(Vector.ConditionalSelect(hasData, value, new Vector<double>(double.NaN)), fitted, i);
         }
 
-        return fitted[..count];
+        return fitted;
     }
 
-    private static double Tricube(double u) => Math.Pow(1 - Math.Pow(Math.Abs(u), 3), 3);
+    private static Tap Tricube(double u)
+    {
+        double rest = 1 - Math.Abs(u * u * u), weight = rest * rest * rest;
+        return new Tap(weight, weight * u, weight * u * u);
+    }
+
+    private readonly record struct Tap(double Weight, double Moment, double Square);
 }

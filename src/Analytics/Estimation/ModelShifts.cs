@@ -99,15 +99,7 @@ internal sealed record ModelShifts(IReadOnlyList<Curve> Shifts)
             new TimeGrid(samples.StartMs + (block - 1) * samples.StepMs / 2, block * samples.StepMs, samples.Count / block);
         Condition Mean(Condition condition)
         {
-            var mean = WeightedSeries.Empty(blocks);
-            foreach (double[] levels in condition.Trials.Select(trial => Samples.BlockMeans(trial.VoltageMv, block)))
-            {
-                for (int i = 0; i < levels.Length; i++)
-                {
-                    mean.Sums[i] += double.IsNaN(levels[i]) ? 0 : levels[i];
-                    mean.Weights[i] += double.IsNaN(levels[i]) ? 0 : 1;
-                }
-            }
+            double[] meanMv = Rows.MeanAcross(condition.Trials.Select(trial => Samples.BlockMeans(trial.VoltageMv, block)));
 
             // A current acts from one block's middle to the next.
             double Between(int i) => condition.CurrentPa.Length == 1
@@ -115,7 +107,7 @@ internal sealed record ModelShifts(IReadOnlyList<Curve> Shifts)
                 : Samples.Mean(condition.CurrentPa.AsSpan(Math.Min(i * block + block / 2, samples.Count - block), block));
             return new Condition(
                 [.. Enumerable.Range(0, blocks.Count).Select(i => (float)Between(i))],
-                [new Trial("", Array.ConvertAll(mean.Means(), level => (float)level))]);
+                [new Trial("", Array.ConvertAll(meanMv, level => (float)level))]);
         }
 
         return new Ensemble(blocks, [.. traces.Conditions.Select(Mean)]);

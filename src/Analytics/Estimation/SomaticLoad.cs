@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using RecordingPipeline.Analytics.Cleaning;
 using RecordingPipeline.Analytics.Model;
 using RecordingPipeline.Analytics.Passive;
@@ -66,7 +65,6 @@ internal sealed class SomaticLoad
     }
 
     /// <summary>A gap in the trace is crossed in a straight line.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Solve(Span<float> currentPa)
     {
         double perGain = 1 / gains.Sum();

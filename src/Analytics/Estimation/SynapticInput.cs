@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Numerics.Tensors;
 using RecordingPipeline.Analytics.Model;
 using RecordingPipeline.Analytics.Numerics;
@@ -81,10 +82,11 @@ internal sealed record SynapticInput(string Name, double[] RawConductanceNs)
         {
             // The shifts hold the error of a fitted resting potential too, so the two are not added.
             double[] edge = shifts.Reach(direction, grid);
-            for (int i = 0; i < edge.Length; i++)
+            for (int i = 0; i < edge.Length; i += Vector<double>.Count)
             {
-                double model = Math.Max(edge[i], levelError);
-                edge[i] = estimate[i] + direction * Math.Sqrt(halfWidth[i] * halfWidth[i] + model * model);
+                Vector<double> model = Vector.Max(Lanes.Load<double>(edge, i), new Vector<double>(levelError));
+                Vector<double> half = Lanes.Load<double>(halfWidth, i), reach = Vector.SquareRoot(half * half + model * model);
+                Lanes.Store(Lanes.Load<double>(estimate, i) + direction * reach, edge, i);
             }
 
             return edge;

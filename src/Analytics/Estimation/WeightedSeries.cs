@@ -1,6 +1,7 @@
+using System.Numerics;
 using System.Numerics.Tensors;
-using System.Runtime.CompilerServices;
 using RecordingPipeline.Analytics.Model;
+using RecordingPipeline.Analytics.Numerics;
 
 namespace RecordingPipeline.Analytics.Estimation;
 
@@ -20,13 +21,14 @@ internal sealed record WeightedSeries(TimeGrid Times, double[] Sums, double[] We
     public static WeightedSeries Empty(TimeGrid times) => new(times, new double[times.Count], new double[times.Count]);
 
     /// <summary>NaN where there are no data.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double[] Means()
     {
-        var means = new double[Sums.Length];
-        for (int i = 0; i < means.Length; i++)
+        double[] means = GC.AllocateUninitializedArray<double>(Sums.Length);
+        for (int i = 0; i < means.Length; i += Vector<double>.Count)
         {
-            means[i] = MeanAt(i);
+            Vector<double> weights = Lanes.Load<double>(Weights, i);
+            Vector<long> hasData = Vector.GreaterThan(weights, new Vector<double>(LeastWeight));
+            Lanes.Store(Vector.ConditionalSelect(hasData, Lanes.Load<double>(Sums, i) / weights, new(double.NaN)), means, i);
         }
 
         return means;
@@ -47,10 +49,9 @@ internal sealed record WeightedSeries(TimeGrid Times, double[] Sums, double[] We
     public WeightedSeries Coarsened() =>
         new(new TimeGrid(Times.StartMs, 2 * Times.StepMs, Times.Count / 2 + 1), Halve(Sums), Halve(Weights));
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static double[] Halve(double[] fine)
     {
-        var coarse = new double[fine.Length / 2 + 1];
+        double[] coarse = GC.AllocateUninitializedArray<double>(fine.Length / 2 + 1);
         double carried = 0;
         for (int i = 0; i < fine.Length / 2; i++)
         {

@@ -1,5 +1,4 @@
 using System.Numerics.Tensors;
-using System.Runtime.CompilerServices;
 
 namespace RecordingPipeline.Analytics.Estimation;
 
@@ -116,7 +115,6 @@ internal sealed class WienerFilter
     private double MeanGain(int index, double variance) =>
         posterior.Sum(entry => entry.Weight * entry.Prior.Power(index) / (entry.Prior.Power(index) + variance));
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double LogLikelihood(SpectrumPrior prior, double[] coefficients)
     {
         double deviance = 0;
@@ -151,7 +149,6 @@ internal sealed class WienerFilter
     }
 
     /// <summary>The end slopes' sum shows in the odd coefficients, their difference in the even: two rank-one updates.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private (double Projection, double Precision) ProjectOnTerm(SpectrumPrior prior, double[] coefficients, int parity)
     {
         double projection = 0;

@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using RecordingPipeline.Analytics.Cleaning;
 using RecordingPipeline.Analytics.Model;
 using RecordingPipeline.Analytics.Traces;
@@ -57,11 +56,11 @@ internal sealed record Stretch(int Trial, TimeGrid Bins, float[] VoltageMv)
         int index = 0;
         foreach (Condition condition in ensemble.Conditions)
         {
-            float[]? currentPa = condition.CurrentPa.Length == 1 ? null : Binned(condition.CurrentPa, perBin);
+            float[]? currentPa = condition.CurrentPa.Length == 1 ? null : Samples.Binned(condition.CurrentPa, perBin);
             List<SampleSpan> edges = currentPa is null ? [] : Edges(currentPa, bins.StepMs);
             foreach (Trial trial in condition.Trials)
             {
-                float[] voltageMv = Binned(trial.VoltageMv, perBin);
+                float[] voltageMv = Samples.Binned(trial.VoltageMv, perBin);
                 foreach (var (first, end) in edges.Concat(
                     (disturbed?[trial.Id] ?? []).Select(span => new SampleSpan(span.First / perBin, span.End / perBin))))
                 {
@@ -101,17 +100,6 @@ internal sealed record Stretch(int Trial, TimeGrid Bins, float[] VoltageMv)
             FollowsDisturbance = run.First > 0 && float.IsNaN(voltageMv[run.First - 1]),
             PrecedesDisturbance = run.End < bins.Count && float.IsNaN(voltageMv[run.End]),
         };
-    }
-
-    private static float[] Binned(float[] values, int perBin)
-    {
-        float[] means = new float[values.Length / perBin];
-        for (int bin = 0; bin < means.Length; bin++)
-        {
-            means[bin] = TensorPrimitives.Sum(values.AsSpan(bin * perBin, perBin)) / perBin;
-        }
-
-        return means;
     }
 
     /// <summary>

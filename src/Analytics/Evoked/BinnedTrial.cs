@@ -1,3 +1,5 @@
+using System.Numerics.Tensors;
+using RecordingPipeline.Analytics.Cleaning;
 using RecordingPipeline.Analytics.Model;
 
 namespace RecordingPipeline.Analytics.Evoked;
@@ -22,28 +24,33 @@ internal sealed record BinnedTrial(TimeGrid Bins, double[] ChangesMv, Gap[] Gaps
     {
         int width = Math.Max(1, (int)Math.Round(BinMs / samples.StepMs));
         var bins = new TimeGrid(samples[0] + (width - 1) * samples.StepMs / 2, width * samples.StepMs, samples.Count / width);
-        double[] changes = new double[bins.Count];
+        double[] levelsMv = GC.AllocateUninitializedArray<double>(bins.Count), changes = new double[bins.Count];
+        Samples.MeansOfIntactBlocks(voltageMv, width, levelsMv);
+        if (TensorPrimitives.IsFiniteAll<double>(levelsMv))
+        {
+            TensorPrimitives.Subtract(levelsMv.AsSpan(1), levelsMv.AsSpan(..^1), changes.AsSpan(1));
+            return new BinnedTrial(bins, changes, [], stimuliMs);
+        }
+
         List<Gap> gaps = [];
         int known = -1;
         double knownMv = 0;
         for (int bin = 0; bin < bins.Count; bin++)
         {
-            double levelMv = 0;
-            foreach (float value in voltageMv.AsSpan(bin * width, width))
+            double levelMv = levelsMv[bin];
+            if (!double.IsFinite(levelMv))
             {
-                levelMv += (double)value / width;
+                continue;
             }
 
-            if (double.IsFinite(levelMv))
+            changes[bin] = known < 0 ? 0 : levelMv - knownMv;
+            if (bin > known + 1)
             {
-                changes.AsSpan(known + 1, bin - known).Fill(known < 0 ? 0 : (levelMv - knownMv) / (bin - known));
-                if (bin > known + 1)
-                {
-                    gaps.Add(new Gap(known + 1, bin));
-                }
-
-                (known, knownMv) = (bin, levelMv);
+                changes.AsSpan(known + 1, bin - known).Fill(changes[bin] / (bin - known));
+                gaps.Add(new Gap(known + 1, bin));
             }
+
+            (known, knownMv) = (bin, levelMv);
         }
 
         if (known + 1 < bins.Count)
@@ -64,7 +71,7 @@ internal sealed record BinnedTrial(TimeGrid Bins, double[] ChangesMv, Gap[] Gaps
         {
             Span<double> part = changes[Math.Max(gap.First - firstBin, 0)..Math.Min(gap.End + 1 - firstBin, changes.Length)];
             bool open = gap.First == 0 || gap.End == Bins.Count;
-            part.Fill(open ? 0 : System.Numerics.Tensors.TensorPrimitives.Sum<double>(part) / (gap.End + 1 - gap.First));
+            part.Fill(open ? 0 : TensorPrimitives.Sum<double>(part) / (gap.End + 1 - gap.First));
         }
     }
 

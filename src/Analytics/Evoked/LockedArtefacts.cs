@@ -1,3 +1,5 @@
+using System.Numerics;
+using System.Numerics.Tensors;
 using RecordingPipeline.Analytics.Cleaning;
 using RecordingPipeline.Analytics.Model;
 
@@ -38,12 +40,26 @@ internal static class LockedArtefacts
         int reach = Math.Max(2, (int)Math.Round(LongestMs / samples.StepMs));
         List<LockedArtefact> found = [.. Masked(typical, 2 * reach, (int)(MaskLeadMs / samples.StepMs))];
         int lag = Math.Max(1, reach / 6);
-        double[] changes = [.. typical.Skip(lag).Zip(typical, (later, earlier) => later - earlier)];
+        double[] changes = GC.AllocateUninitializedArray<double>(typical.Length - lag);
+        TensorPrimitives.Subtract(typical.AsSpan(lag), typical.AsSpan(0, changes.Length), changes);
         double leastMv = Math.Max(LeastHeightMv, LeastScore * Robust.Spread(changes) / Math.Sqrt(2));
+        int next = reach;
+        bool MayStandOutNear(int sample)
+        {
+            (int from, int end) = Neighbourhood(sample, reach);
+            for (next = Math.Max(next, from); next < end && !MayStandOut(typical, next, reach, leastMv);)
+            {
+                next++;
+            }
+
+            return next < end;
+        }
+
         for (int sample = reach; sample < samples.Count - 3 * reach; sample++)
         {
             // The running median is costly, so the trials must first agree roughly on the change itself.
-            if (Math.Abs(changes[sample]) > leastMv / 2 && IsLocked(trials, sample, sample + lag, LeastScore / 2)
+            if (Math.Abs(changes[sample]) > leastMv / 2 && MayStandOutNear(sample + lag)
+                && IsLocked(trials, sample, sample + lag, LeastScore / 2)
                 && Around(typical, sample + lag, reach, leastMv) is var (artefact, peak)
                 && IsLocked(trials, Math.Max(artefact.First - reach / 4, 0), peak, LeastScore))
             {
@@ -68,23 +84,52 @@ internal static class LockedArtefacts
     {
         const int MostTrials = 15;
         float[][] chosen = [.. trials.Where((_, index) => index % ((trials.Count - 1) / MostTrials + 1) == 0)];
-        double[] levels = [.. chosen.Select(trial =>
-            Robust.Median(Enumerable.Range(0, 200).Select(place => (double)trial[(int)((long)place * count / 200)])))];
-        double[] typical = new double[count], present = new double[chosen.Length];
-        for (int sample = 0; sample < count; sample++)
+        float[] levels = [.. chosen.Select(trial =>
+            (float)Robust.Median(Enumerable.Range(0, 200).Select(place => (double)trial[(int)((long)place * count / 200)])))];
+        double[] typical = GC.AllocateUninitializedArray<double>(count);
+        var ranked = new Vector<float>[chosen.Length];
+        for (int next = 0; next < count; next += Vector<float>.Count)
         {
-            int known = 0;
+            int sample = Math.Min(next, count - Vector<float>.Count);
             for (int trial = 0; trial < chosen.Length; trial++)
             {
-                present[known] = chosen[trial][sample] - levels[trial];
-                known += double.IsNaN(present[known]) ? 0 : 1;
+                ranked[trial] = new Vector<float>(chosen[trial], sample) - new Vector<float>(levels[trial]);
             }
 
-            Array.Sort(present, 0, known);
-            typical[sample] = 2 * known > chosen.Length ? (present[known / 2] + present[(known - 1) / 2]) / 2 : double.NaN;
+            Vector.Widen(MedianOfMost(ranked), out Vector<double> lower, out Vector<double> upper);
+            lower.CopyTo(typical, sample);
+            upper.CopyTo(typical, sample + Vector<double>.Count);
         }
 
         return typical;
+    }
+
+    /// <summary>In each lane, of the values that are present. NaN unless most are. It sorts the rows.</summary>
+    private static Vector<float> MedianOfMost(Span<Vector<float>> rows)
+    {
+        Vector<int> known = Vector<int>.Zero;
+        for (int row = 0; row < rows.Length; row++)
+        {
+            Vector<int> present = Vector.Equals(rows[row], rows[row]);
+            Vector<float> carried = Vector.ConditionalSelect(present, rows[row], new Vector<float>(float.PositiveInfinity));
+            known -= present;
+            foreach (ref Vector<float> earlier in rows[..row])
+            {
+                (earlier, carried) = (Vector.MinNative(earlier, carried), Vector.MaxNative(earlier, carried));
+            }
+
+            rows[row] = carried;
+        }
+
+        Vector<int> lowerRank = (known - Vector<int>.One) >> 1, upperRank = known >> 1;
+        Vector<float> sum = Vector<float>.Zero;
+        for (int row = rows.Length / 4; row <= rows.Length / 2; row++)
+        {
+            sum += (Vector.AsVectorSingle(Vector.Equals(lowerRank, new(row))) & rows[row])
+                + (Vector.AsVectorSingle(Vector.Equals(upperRank, new(row))) & rows[row]);
+        }
+
+        return Vector.ConditionalSelect(Vector.GreaterThan(known, new(rows.Length / 2)), sum * 0.5f, new(float.NaN));
     }
 
     private static IEnumerable<LockedArtefact> Masked(double[] typical, int longest, int lead)
@@ -106,8 +151,8 @@ internal static class LockedArtefacts
     /// </summary>
     private static (LockedArtefact Artefact, int Peak)? Around(double[] typical, int sample, int reach, double leastMv)
     {
-        int from = Math.Max(reach, sample - reach / 3);
-        double[] excess = [.. Enumerable.Range(from, reach + reach / 3)
+        (int from, int end) = Neighbourhood(sample, reach);
+        double[] excess = [.. Enumerable.Range(from, end - from)
             .Select(index => typical[index] - Robust.Median(typical[(index - reach)..(index + reach + 1)]))];
         (int peak, double peakMv) = excess.Index().MaxBy(entry => Math.Abs(entry.Item));
         double heightMv = Math.Abs(peakMv);
@@ -126,6 +171,27 @@ internal static class LockedArtefacts
         int last = Array.FindLastIndex(excess, mv => Math.Abs(mv) > heightMv / 5);
         double spanMv = Math.Max(excess.Max(), 0) - Math.Min(excess.Min(), 0);
         return (new LockedArtefact(from + first, from + last + 1, spanMv, Math.Sign(excess[first])), top);
+    }
+
+    /// <summary>Where an artefact that starts near a sample would lie.</summary>
+    private static (int From, int End) Neighbourhood(int sample, int reach)
+    {
+        int from = Math.Max(reach, sample - reach / 3);
+        return (from, from + reach + reach / 3);
+    }
+
+    /// <summary>False only if a sample is within some distance of the running median, which counting shows cheaply.</summary>
+    private static bool MayStandOut(double[] typical, int index, int reach, double distanceMv)
+    {
+        Vector<double> low = new(typical[index] - distanceMv), high = new(typical[index] + distanceMv);
+        Vector<long> aboveLow = Vector<long>.Zero, belowHigh = Vector<long>.Zero;
+        for (int first = index - reach; first + Vector<double>.Count <= index + reach + 1; first += Vector<double>.Count)
+        {
+            aboveLow -= Vector.GreaterThan(new Vector<double>(typical, first), low);
+            belowHigh -= Vector.LessThan(new Vector<double>(typical, first), high);
+        }
+
+        return Math.Min(Vector.Sum(aboveLow), Vector.Sum(belowHigh)) <= reach;
     }
 
     /// <summary>The median of noisy trials has corners of its own, so the trials themselves must agree.</summary>

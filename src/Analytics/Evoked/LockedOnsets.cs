@@ -1,17 +1,12 @@
+using System.Numerics.Tensors;
 using RecordingPipeline.Analytics.Cleaning;
 using RecordingPipeline.Analytics.Model;
 
 namespace RecordingPipeline.Analytics.Evoked;
 
-/// <summary>
-/// Sharp onsets of one sign that are locked to the start of the sweep. The evidence at each time is how much the slope has just
-/// grown, limited in each trial so that it takes many trials to make an onset, however large a spontaneous event.
-/// </summary>
+/// <summary>Sharp onsets of one sign that are locked to the start of the sweep, from the mean of their scores.</summary>
 internal sealed class LockedOnsets
 {
-    /// <summary>The slope is the mean of the next such span less that of the last.</summary>
-    public const double SlopeMs = 1.6;
-
     /// <summary>A postsynaptic potential reaches its steepest within this time.</summary>
     public const double AbruptMs = 3.6;
 
@@ -23,50 +18,28 @@ internal sealed class LockedOnsets
 
     private const double NearbyMs = 30;
 
-    /// <summary>In SDs of the noise.</summary>
-    private const double Limit = 6;
-
     private static readonly double[] Tilts = [0.1, 0.2, 0.35, 0.5, 0.75, 1, 1.5, 2, 3, 5];
 
-    private readonly int sign;
-    private readonly float[][] scores;
-    private readonly double[] evidence, scatter;
+    private readonly SlopeScores scores;
     private readonly double[] logMoments;
     private readonly double usualScatter;
 
-    /// <param name="bins">Their times.</param>
-    /// <param name="slopesMv">By trial and bin.</param>
+    /// <param name="scores">Of the trials.</param>
     /// <param name="sign">1 for depolarising onsets, else -1.</param>
-    public LockedOnsets(TimeGrid bins, double[][] slopesMv, int sign)
+    public LockedOnsets(SlopeScores scores, int sign)
     {
-        (Bins, this.sign) = (bins, sign);
-        (Slope, evidence, scatter) = (new double[bins.Count], new double[bins.Count], new double[bins.Count]);
-        int lag = In(AbruptMs), stride = Math.Max(1, bins.Count / 400);
-        double noiseMv = Math.Max(1e-4, Robust.Spread([.. slopesMv.SelectMany(slopes =>
-            Enumerable.Range(0, (bins.Count - lag) / stride).Select(i => slopes[i * stride + lag] - slopes[i * stride]))]));
-        scores = [.. slopesMv.Select(_ => new float[bins.Count])];
-        foreach ((double[] slopes, float[] own) in slopesMv.Zip(scores))
-        {
-            for (int bin = 0; bin < bins.Count; bin++)
-            {
-                own[bin] = (float)Math.Clamp(sign * (slopes[bin] - slopes[Math.Max(bin - lag, 0)]) / noiseMv, -Limit, Limit);
-                evidence[bin] += own[bin] / scores.Length;
-                scatter[bin] += own[bin] * own[bin] / scores.Length;
-                Slope[bin] += sign * slopes[bin] / scores.Length;
-            }
-        }
-
-        scatter = [.. scatter.Zip(evidence, (square, mean) => Math.Sqrt(Math.Max(square - mean * mean, 0)))];
-        usualScatter = Math.Max(Robust.RootMeanSquare(scatter), 1e-3);
+        (this.scores, Sign, Slope) = (scores, sign, new double[scores.Bins.Count]);
+        TensorPrimitives.Multiply(scores.MeanSlopeMv, sign, Slope);
+        usualScatter = Math.Max(TensorPrimitives.Norm<double>(scores.Scatter) / Math.Sqrt(Bins.Count), 1e-3);
 
         // Clear responses are no part of chance, and would hide the weak ones.
         logMoments = LogMoments([]);
         logMoments = LogMoments(Find(ClearChance));
     }
 
-    public TimeGrid Bins { get; }
+    public TimeGrid Bins => scores.Bins;
 
-    public int Sign => sign;
+    public int Sign { get; }
 
     /// <summary>Of the mean, in the direction of the sign.</summary>
     public double[] Slope { get; }
@@ -80,24 +53,16 @@ internal sealed class LockedOnsets
     public double Brevity(int bin) =>
         (Slope[bin] - Slope[bin..Math.Min(bin + In(BriefMs) + 1, Slope.Length)].Min()) / Growth(bin);
 
-    /// <summary>Chernoff's bound on the chance that unrelated trials agree as well at one given time.</summary>
-    /// <remarks>Where the trials are noisier than usual, as during a barrage, the evidence counts for less.</remarks>
-    public double Chance(int bin)
-    {
-        double nearby = Robust.Median(scatter[Math.Max(bin - In(NearbyMs), 0)..Math.Min(bin + In(NearbyMs), scatter.Length)]);
-        double agreement = evidence[bin] / Math.Max(nearby / usualScatter, 1);
-        return Math.Exp(-scores.Length * Tilts.Select((tilt, i) => tilt * agreement - logMoments[i]).Append(0).Max());
-    }
-
     /// <summary>The bins of steepest slope of the onsets that chance would give less often than this in a whole sweep.</summary>
     public List<int> Find(double chancePerSweep)
     {
-        double chance = chancePerSweep * In(AbruptMs) / Bins.Count;
-        int near = In(AbruptMs / 2);
+        double least = LeastAgreement(chancePerSweep * In(AbruptMs) / Bins.Count);
+        int near = In(AbruptMs / 2), lead = In(1), end = Bins.Count - In(BriefMs);
         List<int> found = [];
-        for (int bin = In(2 * AbruptMs); bin < Bins.Count - In(BriefMs); bin++)
+        for (int bin = In(2 * AbruptMs); bin < end; bin++)
         {
-            if (evidence[bin] > 0 && Steepest(bin, near) == bin && Growth(bin) > 0 && IsOnset(bin, chance))
+            if (MayAgree(bin, lead, least) && Evidence(bin) > 0 && Steepest(bin, near) == bin && Growth(bin) > 0
+                && StartsAt(bin, least))
             {
                 found.Add(bin);
                 bin += In(AbruptMs);
@@ -118,26 +83,39 @@ internal sealed class LockedOnsets
         return best;
     }
 
-    /// <summary>The slope also grows while an earlier response decays, but then it does not fall back.</summary>
-    public bool IsOnset(int bin, double chance) =>
-        Enumerable.Range(Math.Max(bin - In(1), 0), In(1) + 1).Min(Chance) < chance && Brevity(bin) > 0.5;
+    public bool IsOnset(int bin, double chance) => StartsAt(bin, LeastAgreement(chance));
 
-    /// <summary>The cumulant generating function, at each tilt, of the scores away from some onsets.</summary>
-    private double[] LogMoments(List<int> onsets)
+    private double Evidence(int bin) => Sign * scores.Mean[bin];
+
+    /// <summary>What unrelated trials exceed at one given time with at most this chance, by Chernoff's bound.</summary>
+    private double LeastAgreement(double chance) =>
+        Math.Max(0, Tilts.Select((tilt, i) => (logMoments[i] - Math.Log(chance) / scores.TrialCount) / tilt).Min());
+
+    /// <summary>Where the trials are noisier than usual, as during a barrage, the evidence counts for less.</summary>
+    private double Agreement(int bin)
     {
-        const int LevelsPerSd = 8, Middle = (int)Limit * LevelsPerSd;
-        bool[] skipped = new bool[Bins.Count];
-        onsets.ForEach(bin => skipped.AsSpan((bin - In(AbruptMs))..(bin + In(BriefMs))).Fill(true));
-        double[] counts = new double[2 * Middle + 1];
-        foreach (float[] own in scores)
+        double nearby = Robust.Median(scores.Scatter[Math.Max(bin - In(NearbyMs), 0)..Math.Min(bin + In(NearbyMs), Bins.Count)]);
+        return Evidence(bin) / Math.Max(nearby / usualScatter, 1);
+    }
+
+    /// <summary>Agreement never exceeds the evidence, which costs far less.</summary>
+    private bool MayAgree(int bin, int lead, double least)
+    {
+        bool any = false;
+        for (int earlier = bin - lead; earlier <= bin; earlier++)
         {
-            for (int bin = 0; bin < own.Length; bin++)
-            {
-                counts[(int)Math.Round(own[bin] * LevelsPerSd) + Middle] += skipped[bin] ? 0 : 1;
-            }
+            any |= Evidence(earlier) > least;
         }
 
-        return [.. Tilts.Select(tilt => Math.Log(
-            counts.Select((count, level) => count * Math.Exp(tilt * (level - Middle) / LevelsPerSd)).Sum() / counts.Sum()))];
+        return any;
     }
+
+    /// <summary>The slope also grows while an earlier response decays, but then it does not fall back.</summary>
+    private bool StartsAt(int bin, double leastAgreement) => Brevity(bin) > 0.5
+        && Enumerable.Range(Math.Max(bin - In(1), 0), In(1) + 1).Any(near => Agreement(near) > leastAgreement);
+
+    /// <summary>The cumulant generating function, at each tilt, of the scores away from some onsets.</summary>
+    private double[] LogMoments(List<int> onsets) => scores.LogMoments(
+        Tilts.Select(tilt => Sign * tilt),
+        onsets.SelectMany(bin => Enumerable.Range(bin - In(AbruptMs), In(AbruptMs) + In(BriefMs))));
 }

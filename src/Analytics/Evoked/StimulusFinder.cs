@@ -1,4 +1,5 @@
-using System.Numerics.Tensors;
+using System.Numerics;
+using System.Runtime.InteropServices;
 using RecordingPipeline.Analytics.Cleaning;
 using RecordingPipeline.Analytics.Model;
 
@@ -39,7 +40,7 @@ internal static class StimulusFinder
     private const double LongestStepMs = 1.001;
 
     /// <summary>No synaptic potential rises this far in 3 ms without a spike.</summary>
-    private const double SpikeMv = 25;
+    private const float SpikeMv = 25;
 
     private const double ShortestSweepMs = 40;
 
@@ -52,14 +53,12 @@ internal static class StimulusFinder
         }
 
         List<LockedArtefact> artefacts = LockedArtefacts.Find(samples, trials);
-        BinnedTrial[] binned = [.. trials.Select(trial => BinnedTrial.Of(Without(trial, artefacts, samples), samples, []))];
-        TimeGrid bins = binned[0].Bins;
-        double[][] slopesMv = [.. binned.Select(Slopes)];
-        double[] meanMv = Mean(binned);
+        var scores = new SlopeScores(trials.Select(trial => BinnedTrial.Of(Without(trial, artefacts, samples), samples, [])));
+        TimeGrid bins = scores.Bins;
         var signs = new[] { 1, -1 }.Select(sign =>
         {
-            var onsets = new LockedOnsets(bins, slopesMv, sign);
-            var form = new SynapticForm(onsets, slopesMv, meanMv, [.. artefacts.Select(artefact => samples[artefact.First])]);
+            var onsets = new LockedOnsets(scores, sign);
+            var form = new SynapticForm(onsets, scores, [.. artefacts.Select(artefact => samples[artefact.First])]);
             List<int> all = onsets.Find(FalseOnset), kept = form.Keep(all);
             return (Onsets: onsets, All: all, Kept: kept, IsClear: kept.Intersect(onsets.Find(LockedOnsets.ClearChance)).Any());
         }).ToArray();
@@ -136,15 +135,15 @@ internal static class StimulusFinder
         return (steepest - bin) * onsets.Bins.StepMs;
     }
 
-    /// <summary>With its spikes and the artefacts masked.</summary>
+    /// <summary>With its spikes and the artefacts masked. The trial itself if it has neither.</summary>
     private static float[] Without(float[] trial, List<LockedArtefact> artefacts, TimeGrid samples)
     {
-        float[] left = [.. trial];
         int margin = Samples.In(0.3, samples.StepMs), spikeMargin = Samples.In(3, samples.StepMs);
-        for (int sample = spikeMargin; sample < trial.Length; sample++)
+        int first = NextSteepRise(trial, spikeMargin, spikeMargin);
+        float[] left = first == trial.Length && artefacts.Count == 0 ? trial : [.. trial];
+        for (int sample = first; sample < trial.Length; sample = NextSteepRise(trial, sample + 1, spikeMargin))
         {
-            if (trial[sample] - Math.Max(trial[sample - spikeMargin], trial[Math.Max(sample - 3 * spikeMargin, 0)]) > SpikeMv
-                && !artefacts.Exists(artefact => sample >= artefact.First && sample < artefact.End))
+            if (trial[sample] - trial[Math.Max(sample - 3 * spikeMargin, 0)] > SpikeMv && !IsWithin(artefacts, sample))
             {
                 left.AsSpan((sample - spikeMargin)..Math.Min(sample + 2 * spikeMargin, left.Length)).Fill(float.NaN);
             }
@@ -158,30 +157,24 @@ internal static class StimulusFinder
         return left;
     }
 
-    /// <summary>At each bin, the mean level of the span after it less that of the span before.</summary>
-    private static double[] Slopes(BinnedTrial trial)
+    private static bool IsWithin(List<LockedArtefact> artefacts, int sample) =>
+        artefacts.Exists(artefact => sample >= artefact.First && sample < artefact.End);
+
+    /// <summary>The first sample from a start on that has risen like a spike within a lag, or else the length.</summary>
+    private static int NextSteepRise(float[] trial, int sample, int lag)
     {
-        int span = Math.Max(1, (int)Math.Round(LockedOnsets.SlopeMs / trial.Bins.StepMs)), inner = trial.Bins.Count - 2 * span;
-        double[] slopes = new double[trial.Bins.Count];
-        for (int offset = 1 - span; offset < span; offset++)
+        ReadOnlySpan<Vector<float>> later = MemoryMarshal.Cast<float, Vector<float>>(trial.AsSpan(sample));
+        ReadOnlySpan<Vector<float>> earlier = MemoryMarshal.Cast<float, Vector<float>>(trial.AsSpan(sample - lag));
+        for (int k = 0; k < later.Length && !Vector.GreaterThanAny(later[k] - earlier[k], new Vector<float>(SpikeMv)); k++)
         {
-            Span<double> target = slopes.AsSpan(span, inner);
-            TensorPrimitives.MultiplyAdd(
-                trial.ChangesMv.AsSpan(span + offset, inner), 1 - Math.Abs(offset) / (double)span, target, target);
+            sample += Vector<float>.Count;
         }
 
-        return slopes;
-    }
-
-    private static double[] Mean(BinnedTrial[] trials)
-    {
-        double[] mean = new double[trials[0].Bins.Count];
-        Array.ForEach(trials, trial => TensorPrimitives.MultiplyAdd<double>(trial.ChangesMv, 1.0 / trials.Length, mean, mean));
-        for (int bin = 1; bin < mean.Length; bin++)
+        while (sample < trial.Length && !(trial[sample] - trial[sample - lag] > SpikeMv))
         {
-            mean[bin] += mean[bin - 1];
+            sample++;
         }
 
-        return mean;
+        return sample;
     }
 }

@@ -7,10 +7,9 @@ namespace RecordingPipeline.Analytics.Evoked;
 /// transients of a presynaptic rate.
 /// </summary>
 /// <param name="onsets">Of one sign.</param>
-/// <param name="slopesMv">By trial and bin.</param>
-/// <param name="meanMv">The mean trace by bin.</param>
+/// <param name="scores">What they were found in.</param>
 /// <param name="artefactsMs">The times of artefacts, which have been bridged.</param>
-internal sealed class SynapticForm(LockedOnsets onsets, double[][] slopesMv, double[] meanMv, double[] artefactsMs)
+internal sealed class SynapticForm(LockedOnsets onsets, SlopeScores scores, double[] artefactsMs)
 {
     /// <summary>Onsets closer than this belong to one train, and the slowest response has lost half its height by then.</summary>
     private const double TrainGapMs = 120;
@@ -32,6 +31,8 @@ internal sealed class SynapticForm(LockedOnsets onsets, double[][] slopesMv, dou
     /// A slow IPSP is 5 times its steepest slope. A train that is far higher than its onsets rides on something else.
     /// </summary>
     private const double MostHeightPerGrowth = 7;
+
+    private readonly double[] meanMv = scores.MeanMv;
 
     /// <summary>Those of the onsets whose train looks synaptic.</summary>
     public List<int> Keep(List<int> bins)
@@ -91,7 +92,7 @@ internal sealed class SynapticForm(LockedOnsets onsets, double[][] slopesMv, dou
     private bool IsOver(int bin)
     {
         int lag = onsets.In(LockedOnsets.AbruptMs);
-        double Variance(int at) => slopesMv.Select(slopes => slopes[at] - slopes[Math.Max(at - lag, 0)]).Variance();
+        double Variance(int at) => scores.GrowthMv(at).Variance();
         double Typical(int from, int to) => Enumerable.Range(from, to - from)
             .Select(at => Variance(Math.Clamp(at, 0, meanMv.Length - 1))).Median();
         double before = Typical(bin - 8 * lag, bin - 2 * lag), after = Typical(bin + 3 * lag, bin + 6 * lag);

@@ -86,4 +86,9 @@ public sealed class Kernel
     /// <summary>The Fourier transform divided by the area, so 1 at frequency 0. The argument is in radians per ms.</summary>
     internal Complex Transfer(double omega) =>
         Rows?.Transfer(omega * DecayMs) ?? 1 / (new Complex(1, omega * DecayMs) * new Complex(1, omega * RiseMs));
+
+    /// <summary>The squared magnitude of <see cref="Transfer"/>.</summary>
+    internal double PowerGain(double omega) => Rows is null
+        ? 1 / ((1 + omega * omega * DecayMs * DecayMs) * (1 + omega * omega * RiseMs * RiseMs))
+        : Numerics.RealFft.Power(Transfer(omega));
 }

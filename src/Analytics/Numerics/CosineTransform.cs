@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Runtime.CompilerServices;
 
 namespace RecordingPipeline.Analytics.Numerics;
 
@@ -20,7 +19,6 @@ internal sealed class CosineTransform
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double[] Forward(ReadOnlySpan<double> values)
     {
         int length = halfSampleShifts.Length;
@@ -40,7 +38,6 @@ internal sealed class CosineTransform
         return coefficients;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double[] Inverse(ReadOnlySpan<double> coefficients)
     {
         int length = halfSampleShifts.Length;

@@ -1,5 +1,5 @@
+using System.Numerics;
 using System.Numerics.Tensors;
-using System.Runtime.CompilerServices;
 using RecordingPipeline.Analytics.Model;
 
 namespace RecordingPipeline.Analytics.Numerics;
@@ -17,71 +17,23 @@ internal sealed record Curve(TimeGrid Times, double[] Values)
     }
 
     /// <summary>Linear interpolation, which keeps the sign and the integral. Level beyond the ends.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double[] LinearOn(TimeGrid grid)
     {
         double[] result = GC.AllocateUninitializedArray<double>(grid.Count);
-        double[] values = Values;
-        var (first, step) = InKnots(grid);
-        int last = values.Length - 1;
-        for (int i = 0; i < result.Length; i++)
-        {
-            double position = first + i * step;
-            int knot = double.ConvertToIntegerNative<int>(position);
-            if (position <= 0)
-            {
-                result[i] = values[0];
-            }
-            else if (knot >= last)
-            {
-                result[i] = values[last];
-            }
-            else
-            {
-                result[i] = values[knot] + (position - knot) * (values[knot + 1] - values[knot]);
-            }
-        }
-
+        Interpolate(grid, isCubic: false, result);
         return result;
     }
 
     /// <summary>Catmull-Rom interpolation, which does not flatten peaks between knots. Level beyond the ends.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double[] CubicOn(TimeGrid grid)
     {
-        double[] values = Values;
-        int last = values.Length - 1;
-        if (last < 2)
-        {
-            return LinearOn(grid);
-        }
-
         double[] result = GC.AllocateUninitializedArray<double>(grid.Count);
-        var (first, step) = InKnots(grid);
-        int i = 0;
-        for (; i < result.Length && first + i * step <= 0; i++)
-        {
-            result[i] = values[0];
-        }
-
-        for (int knot = 0; knot < last; knot++)
-        {
-            double left = values[knot];
-            double right = values[knot + 1];
-            double rise = right - left;
-            double leftSlope = knot == 0 ? rise : (right - values[knot - 1]) / 2;
-            double rightSlope = knot == last - 1 ? rise : (values[knot + 2] - left) / 2;
-            double square = 3 * rise - 2 * leftSlope - rightSlope;
-            double cube = leftSlope + rightSlope - 2 * rise;
-            for (double x; i < result.Length && (x = first + i * step - knot) < 1; i++)
-            {
-                result[i] = left + x * (leftSlope + x * (square + x * cube));
-            }
-        }
-
-        result.AsSpan(i).Fill(values[last]);
+        Interpolate(grid, isCubic: true, result);
         return result;
     }
+
+    /// <summary>As <see cref="LinearOn"/>, into a buffer of the grid's length.</summary>
+    public void LinearInto(TimeGrid grid, Span<double> result) => Interpolate(grid, isCubic: false, result);
 
     /// <summary>The mean within a distance of each knot.</summary>
     public Curve MovingAverage(double halfWidthMs)
@@ -103,19 +55,19 @@ internal sealed record Curve(TimeGrid Times, double[] Values)
     public static double[] RunningTotals(ReadOnlySpan<double> values)
     {
         var totals = new double[values.Length + 1];
+        double total = 0;
         for (int i = 0; i < values.Length; i++)
         {
-            totals[i + 1] = totals[i] + values[i];
+            totals[i + 1] = total += values[i];
         }
 
         return totals;
     }
 
     /// <summary>Replaces each run of NaN by a line between the means on either side of it; by 0 if all are NaN.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static double[] BridgeGaps(double[] values, int reach = 1)
     {
-        for (int start = 0; start < values.Length; start++)
+        for (int start = TensorPrimitives.IsNaNAny<double>(values) ? 0 : values.Length; start < values.Length; start++)
         {
             if (!double.IsNaN(values[start]))
             {
@@ -152,10 +104,15 @@ internal sealed record Curve(TimeGrid Times, double[] Values)
     }
 
     /// <summary>The mean of the values that are not NaN; NaN if there are none.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static double MeanOfPresent(ReadOnlySpan<double> values)
     {
-        double sum = 0;
+        double sum = TensorPrimitives.Sum(values);
+        if (!double.IsNaN(sum))
+        {
+            return sum / values.Length;
+        }
+
+        sum = 0;
         int count = 0;
         foreach (double value in values)
         {
@@ -169,6 +126,40 @@ internal sealed record Curve(TimeGrid Times, double[] Values)
         return sum / count;
     }
 
-    private (double First, double Step) InKnots(TimeGrid grid) =>
-        ((grid.StartMs - Times.StartMs) / Times.StepMs, grid.StepMs / Times.StepMs);
+    private void Interpolate(TimeGrid grid, bool isCubic, Span<double> result)
+    {
+        double[] values = Values;
+        (double first, double step) = ((grid.StartMs - Times.StartMs) / Times.StepMs, grid.StepMs / Times.StepMs);
+        int last = values.Length - 1, i = 0;
+        for (; i < result.Length && first + i * step <= 0; i++)
+        {
+            result[i] = values[0];
+        }
+
+        double perKnot = 1 / step;
+        Vector<double> offsets = Vector<double>.Indices * step, stride = new(Vector<double>.Count * step);
+        for (double position; i < result.Length && (position = first + i * step) < last;)
+        {
+            int knot = double.ConvertToIntegerNative<int>(position);
+            double left = values[knot], right = values[knot + 1], rise = right - left;
+            double leftSlope = !isCubic || knot == 0 ? rise : (right - values[knot - 1]) / 2;
+            double rightSlope = !isCubic || knot == last - 1 ? rise : (values[knot + 2] - left) / 2;
+            double cube = leftSlope + rightSlope - 2 * rise, square = rise - leftSlope - cube;
+
+            // What a vector writes beyond this interval, the next one overwrites.
+            double reach = double.MinNative(Math.Ceiling((knot + 1 - first) * perKnot), result.Length);
+            int end = Math.Max(double.ConvertToIntegerNative<int>(reach), i + 1);
+            end -= first + (end - 1) * step >= knot + 1 ? 1 : 0;
+            Vector<double> x = new Vector<double>(position - knot) + offsets;
+            for (; i < end; i += Vector<double>.Count, x += stride)
+            {
+                Vector<double> slope = new Vector<double>(leftSlope) + x * (new Vector<double>(square) + x * cube);
+                Lanes.Store(new Vector<double>(left) + x * slope, result, i);
+            }
+
+            i = end;
+        }
+
+        result[i..].Fill(values[last]);
+    }
 }

@@ -24,21 +24,30 @@ internal sealed record Drive(double[] VoltageMv, double[] DriveMv)
         Bridge(levelsMv, (int)(longestBridgedMs / (block * stepMs)));
         int count = Math.Max(0, levelsMv.Length - 1);
         var drive = new Drive(new double[count], new double[count]);
+        double rate = membrane.TimeConstantMs / (block * stepMs), resistance = 1 / membrane.LeakConductanceNs;
         for (int k = 0; k < count; k++)
         {
             double injectedPa = currentsPa is null ? currentPa[0] : (currentsPa[k] + currentsPa[k + 1]) / 2;
             drive.VoltageMv[k] = (levelsMv[k] + levelsMv[k + 1]) / 2;
-            drive.DriveMv[k] = membrane.TimeConstantMs * (levelsMv[k + 1] - levelsMv[k]) / (block * stepMs)
-                + drive.VoltageMv[k] - membrane.RestingPotentialMv - injectedPa / membrane.LeakConductanceNs;
+            drive.DriveMv[k] = rate * (levelsMv[k + 1] - levelsMv[k])
+                + drive.VoltageMv[k] - membrane.RestingPotentialMv - injectedPa * resistance;
         }
 
         return drive;
     }
 
     /// <summary>The conductance over the leak, if one synapse type gives the drive. It fades to 0 near the reversal.</summary>
-    public double[] Conductance(double reversalMv) =>
-        [.. DriveMv.Zip(
-            VoltageMv, (drive, mv) => drive * (reversalMv - mv) / Math.Max(Math.Pow(reversalMv - mv, 2), LeastForceMv2))];
+    public double[] Conductance(double reversalMv)
+    {
+        var conductance = new double[DriveMv.Length];
+        for (int k = 0; k < conductance.Length; k++)
+        {
+            double forceMv = reversalMv - VoltageMv[k];
+            conductance[k] = DriveMv[k] * forceMv / double.MaxNative(forceMv * forceMv, LeastForceMv2);
+        }
+
+        return conductance;
+    }
 
     private static void Bridge(double[] values, int longest)
     {

@@ -1,3 +1,7 @@
+using System.Numerics;
+using System.Numerics.Tensors;
+using RecordingPipeline.Analytics.Model;
+using RecordingPipeline.Analytics.Numerics;
 using RecordingPipeline.Analytics.Traces;
 
 namespace RecordingPipeline.Analytics.Repeats;
@@ -18,23 +22,37 @@ internal static class EqualisedTrials
         {
             TrialEffect[] effects = [.. fit.Trials.Skip(conditions.Sum(done => done.Trials.Count)).Take(condition.Trials.Count)];
             var shifts = Array.ConvertAll(effects, effect => response.ShiftMv(effect.Gain));
-            double[] meanMv = TrialDrives.MeanAcross(Array.ConvertAll(shifts, shift => shift.Values));
+            double[] meanMv = Rows.MeanAcross(shifts.Select(shift => shift.Values));
             Trial Without(Trial trial, int index)
             {
-                double[] ownMv = [.. shifts[index].Values.Zip(meanMv, (own, mean) => own - mean + effects[index].OffsetMv)];
-                double[] shiftMv = (shifts[index] with { Values = ownMv }).LinearOn(traces.Samples);
-                float[] voltageMv = [.. trial.VoltageMv];
-                for (int sample = 0; sample < voltageMv.Length; sample++)
-                {
-                    voltageMv[sample] -= (float)shiftMv[sample];
-                }
-
-                return trial with { VoltageMv = voltageMv };
+                double[] ownMv = shifts[index].Values;
+                TensorPrimitives.Subtract(ownMv, meanMv, ownMv);
+                TensorPrimitives.Add(ownMv, effects[index].OffsetMv, ownMv);
+                return trial with { VoltageMv = Less(trial.VoltageMv, traces.Samples, shifts[index]) };
             }
 
             conditions.Add(condition with { Trials = [.. condition.Trials.Select(Without)] });
         }
 
         return traces with { Conditions = conditions };
+    }
+
+    private static float[] Less(float[] voltageMv, TimeGrid samples, Curve shiftMv)
+    {
+        const int Chunk = 2048;
+        float[] result = GC.AllocateUninitializedArray<float>(voltageMv.Length);
+        Span<double> chunkMv = stackalloc double[Chunk];
+        for (int start = 0; start < result.Length; start += Chunk)
+        {
+            int length = Math.Min(Chunk, result.Length - start);
+            shiftMv.LinearInto(new TimeGrid(samples[start], samples.StepMs, length), chunkMv[..length]);
+            for (int i = 0; i < length; i += Vector<float>.Count)
+            {
+                Vector<float> shift = Vector.Narrow(Lanes.Load<double>(chunkMv, i), Lanes.Load<double>(chunkMv, i + Vector<double>.Count));
+                Lanes.Store(Lanes.Load<float>(voltageMv, start + i) - shift, result, start + i);
+            }
+        }
+
+        return result;
     }
 }

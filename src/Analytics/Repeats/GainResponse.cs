@@ -1,6 +1,7 @@
 using MathNet.Numerics.LinearAlgebra;
 using RecordingPipeline.Analytics.Model;
 using RecordingPipeline.Analytics.Numerics;
+using Values = System.Numerics.Vector<double>;
 
 namespace RecordingPipeline.Analytics.Repeats;
 
@@ -9,6 +10,9 @@ internal sealed class GainResponse
 {
     // Exact for polynomials in the gain up to degree 9, and the fourth cumulant is nearly one of degree 4.
     private const int Nodes = 5;
+
+    // Times that are mixed at once, so that no node needs arrays as long as the results.
+    private const int Chunk = 1024;
 
     private readonly TimeGrid times;
     private readonly double timeConstantMs;
@@ -48,39 +52,51 @@ internal sealed class GainResponse
 
         // The n-th cumulant goes as the rate, the n-th power of the driving force and the effective time constant. The last two
         // both shrink as the response to a steady current does.
-        double[] usual = Relax(1, _ => 1).LinearOn(grid);
-        (double Gain, double Weight, double[] ShiftMv, double[] Load)[] nodes =
-        [
-            .. GammaNodes(gainCv).Select(node =>
-                (node.Gain, node.Weight, ShiftMv(node.Gain).LinearOn(grid), Relax(node.Gain, _ => 1).LinearOn(grid))),
-        ];
-        double[][] mixed = [.. atGainOne.Select(_ => new double[grid.Count])];
-        for (int t = 0; t < grid.Count; t++)
+        Curve usualLoad = Relax(1, _ => 1);
+        MixtureNode[] nodes = [.. GammaNodes(gainCv).Select(node =>
+            new MixtureNode(node.Gain, node.Weight, ShiftMv(node.Gain), Relax(node.Gain, _ => 1)))];
+        double[][] mixed = [.. atGainOne.Select(_ => GC.AllocateUninitializedArray<double>(grid.Count))];
+        var usual = new double[Chunk];
+        for (int start = 0; start < grid.Count; start += Chunk)
         {
-            double meanShiftMv = 0, m2 = 0, m3 = 0, m4 = 0;
-            foreach (var node in nodes)
+            var part = new TimeGrid(grid[start], grid.StepMs, Math.Min(Chunk, grid.Count - start));
+            usualLoad.LinearInto(part, usual.AsSpan(0, part.Count));
+            Array.ForEach(nodes, node => node.Sample(part));
+            for (int i = 0; i < part.Count; i += Values.Count)
             {
-                meanShiftMv += node.Weight * node.ShiftMv[t];
-            }
-
-            foreach (var (gain, weight, shiftMv, load) in nodes)
-            {
-                double Own(int order) =>
-                    order > atGainOne.Count ? 0 : atGainOne[order - 1][t] * gain * Math.Pow(load[t] / usual[t], order + 1);
-                (double d, double k2, double k3) = (shiftMv[t] - meanShiftMv, Own(2), Own(3));
-                m2 += weight * (k2 + d * d);
-                m3 += weight * (k3 + 3 * k2 * d + d * d * d);
-                m4 += weight * (Own(4) + 4 * k3 * d + 3 * k2 * k2 + 6 * k2 * d * d + d * d * d * d);
-            }
-
-            ReadOnlySpan<double> all = [atGainOne[0][t] + meanShiftMv, m2, m3, m4 - 3 * m2 * m2];
-            for (int order = 0; order < mixed.Length; order++)
-            {
-                mixed[order][t] = all[order];
+                MixAt(atGainOne, start + i, nodes, i, Values.One / new Values(usual, i), mixed);
             }
         }
 
         return mixed;
+    }
+
+    /// <summary>One vector of times, from t on the whole grid, which is i in the nodes' samples.</summary>
+    private static void MixAt(
+        IReadOnlyList<double[]> atGainOne, int t, MixtureNode[] nodes, int i, Values perUsualLoad, double[][] mixed)
+    {
+        Values Own(int order) => order > atGainOne.Count ? Values.Zero : Lanes.Load<double>(atGainOne[order - 1], t);
+        (Values own2, Values own3, Values own4) = (Own(2), Own(3), Own(4));
+        Values meanShiftMv = Values.Zero, m2 = Values.Zero, m3 = Values.Zero, m4 = Values.Zero;
+        foreach (MixtureNode node in nodes)
+        {
+            meanShiftMv += node.Weight * new Values(node.ShiftsMv, i);
+        }
+
+        foreach (MixtureNode node in nodes)
+        {
+            Values d = new Values(node.ShiftsMv, i) - meanShiftMv, load = new Values(node.Loads, i) * perUsualLoad;
+            Values scale = node.Gain * load * load * load, k2 = own2 * scale, k3 = own3 * scale * load;
+            m2 += node.Weight * (k2 + d * d);
+            m3 += node.Weight * (k3 + 3 * k2 * d + d * d * d);
+            m4 += node.Weight * (own4 * scale * load * load + 4 * k3 * d + 3 * k2 * k2 + 6 * k2 * d * d + d * d * d * d);
+        }
+
+        ReadOnlySpan<Values> all = [Own(1) + meanShiftMv, m2, m3, m4 - 3 * m2 * m2];
+        for (int order = 0; order < mixed.Length; order++)
+        {
+            Lanes.Store(all[order], mixed[order], t);
+        }
     }
 
     /// <summary>
@@ -105,15 +121,29 @@ internal sealed class GainResponse
         int start = Math.Clamp((int)(timeConstantMs / times.StepMs), 1, times.Count);
         double level =
             Enumerable.Range(0, start).Average(source) / Math.Max(LeastLoad, 1 + gain * conductance[..start].Average());
-        double step = times.StepMs / timeConstantMs;
+        double step = times.StepMs / timeConstantMs, leastLoad = -1 / step;
         var levels = new double[times.Count];
         for (int k = 0; k < levels.Length; k++)
         {
-            double load = Math.Max(1 + gain * conductance[k], -1 / step);
-            levels[k] = (level + step * source(k) / 2) / (1 + step * load / 2);
+            double load = Math.Max(1 + gain * conductance[k], leastLoad), kept = 1 / (1 + step * load / 2);
+            levels[k] = (level + step * source(k) / 2) * kept;
             level = 2 * levels[k] - level;
         }
 
         return new Curve(times, levels);
+    }
+
+    /// <summary>One gain of the quadrature, with its shift of the mean and its response to a steady current.</summary>
+    private sealed record MixtureNode(double Gain, double Weight, Curve ShiftMv, Curve Load)
+    {
+        public double[] ShiftsMv { get; } = new double[Chunk];
+
+        public double[] Loads { get; } = new double[Chunk];
+
+        public void Sample(TimeGrid part)
+        {
+            ShiftMv.LinearInto(part, ShiftsMv.AsSpan(0, part.Count));
+            Load.LinearInto(part, Loads.AsSpan(0, part.Count));
+        }
     }
 }

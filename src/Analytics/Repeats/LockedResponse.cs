@@ -18,12 +18,18 @@ internal sealed record LockedResponse(
     /// <summary>For each synapse type. Null for one that shows no clear response after a steady stretch.</summary>
     public static LockedResponse?[] Of(TrialDrives drives, int seed)
     {
+        ResponseShape[] Shapes(double[][] conductances) =>
+            Array.ConvertAll(conductances, type => ResponseShape.Of(drives.Times, type));
+        ResponseShape[] measured = Shapes(drives.Conductances);
+        if (!measured.Any(shape => shape.IsClear))
+        {
+            return new LockedResponse?[measured.Length];
+        }
+
         double[][][] groups = [.. drives.Conditions.Select(condition => Pooled(condition.TrialsMv))];
         int fewest = groups.Min(own => own.Length);
         var random = new Random(seed);
-        double[] Resample(double[][] own) => TrialDrives.MeanAcross(random.GetItems(own, own.Length));
-        ResponseShape[] Shapes(double[][] conductances) =>
-            Array.ConvertAll(conductances, type => ResponseShape.Of(drives.Times, type));
+        double[] Resample(double[][] own) => Rows.MeanAcross(random.GetItems(own, own.Length));
         ResponseShape[][] resampled =
         [
             .. Enumerable.Range(0, fewest < FewestTrials ? 0 : Resamples)
@@ -44,12 +50,11 @@ internal sealed record LockedResponse(
                 With(each => each.AreaMs * leakNs));
         }
 
-        return [.. Shapes(drives.Conductances).Select(Describe)];
+        return [.. measured.Select(Describe)];
     }
 
     private static double[][] Pooled(double[][] trials) =>
     [
-        .. trials.Index().GroupBy(trial => trial.Index % MostGroups, trial => trial.Item)
-            .Select(group => TrialDrives.MeanAcross([.. group])),
+        .. trials.Index().GroupBy(trial => trial.Index % MostGroups, trial => trial.Item).Select(Rows.MeanAcross),
     ];
 }

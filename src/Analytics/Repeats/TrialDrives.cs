@@ -12,7 +12,7 @@ namespace RecordingPipeline.Analytics.Repeats;
 /// <param name="TrialsMv">What each trial's conductances would drive at that mean Vm, which is linear in them.</param>
 internal sealed record ConditionDrives(double[] MeanVoltageMv, double[][] TrialsMv)
 {
-    public double[] MeanMv { get; } = TrialDrives.MeanAcross(TrialsMv);
+    public double[] MeanMv { get; } = Rows.MeanAcross(TrialsMv);
 }
 
 /// <summary>The input of every trial on a grid of about a millisecond, and the mean conductances that it amounts to.</summary>
@@ -37,7 +37,7 @@ internal sealed class TrialDrives
         Conditions =
         [
             .. drives.Select(trials => new ConditionDrives(
-                MeanAcross([.. trials.Select(trial => trial.VoltageMv)]), [.. trials.Select(trial => trial.DriveMv)])),
+                Rows.MeanAcross(trials.Select(trial => trial.VoltageMv)), [.. trials.Select(trial => trial.DriveMv)])),
         ];
 
         // A trial that is more depolarised draws less current from the same conductance. One type's conductance is known in each
@@ -75,22 +75,6 @@ internal sealed class TrialDrives
     public double[][] Conductances { get; }
 
     public double[] TotalConductance { get; }
-
-    /// <summary>At each time, of the rows that have a value.</summary>
-    public static double[] MeanAcross(IReadOnlyList<double[]> rows)
-    {
-        (double[] sums, int[] counts) = (new double[rows[0].Length], new int[rows[0].Length]);
-        foreach (double[] row in rows)
-        {
-            for (int k = 0; k < row.Length; k++)
-            {
-                sums[k] += double.IsNaN(row[k]) ? 0 : row[k];
-                counts[k] += double.IsNaN(row[k]) ? 0 : 1;
-            }
-        }
-
-        return [.. sums.Zip(counts, (sum, count) => sum / count)];
-    }
 
     /// <summary>The mean in each whole window. NaN if any of it is missing.</summary>
     public static double[] WindowMeans(double[] values, int length) =>
@@ -143,6 +127,10 @@ internal sealed class TrialDrives
         return drives;
     }
 
-    private static double[] Total(double[][] conductances) =>
-        Curve.BridgeGaps([.. conductances[0].Select((_, k) => conductances.Sum(type => type[k]))]);
+    private static double[] Total(double[][] conductances)
+    {
+        var total = new double[conductances[0].Length];
+        Array.ForEach(conductances, type => TensorPrimitives.Add(total, type, total));
+        return Curve.BridgeGaps(total);
+    }
 }

@@ -1,4 +1,5 @@
 using MathNet.Numerics.LinearAlgebra;
+using RecordingPipeline.Analytics.Numerics;
 
 namespace RecordingPipeline.Analytics.Repeats;
 
@@ -53,7 +54,7 @@ internal sealed class TrialWindows
 
         // The mean is that of the whole trials, so that their residuals add up to zero.
         double[][] whole = [.. trials.Where(trial => kept.All(w => !double.IsNaN(trial[w])))];
-        MeanMv = Kept(TrialDrives.MeanAcross(whole));
+        MeanMv = Kept(Rows.MeanAcross(whole));
         Residuals = [.. trials.Select(trial => Kept(trial) - MeanMv)];
         PerOffset = Kept(TrialDrives.WindowMeans(drives.TotalConductance, length)) + 1;
         if (kept.Length == 0)

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using RecordingPipeline.Analytics.Model;
 
 namespace RecordingPipeline.Analytics.Simulation;
@@ -45,7 +44,6 @@ internal sealed class EventSource
     }
 
     /// <summary>Replaces the list's contents by one trial's events, in order of time.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Draw(RandomStream random, double gain, EventSizes sizes, List<SynapticEvent> events)
     {
         events.Clear();

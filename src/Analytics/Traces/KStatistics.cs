@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using RecordingPipeline.Analytics.Numerics;
 
 namespace RecordingPipeline.Analytics.Traces;
 
@@ -9,8 +10,11 @@ namespace RecordingPipeline.Analytics.Traces;
 /// <param name="ByOrder">The mean first.</param>
 internal sealed record KStatistics(int[] Counts, double[][] ByOrder)
 {
-    // The power sums of this many times stay in the first-level cache while every trial passes.
-    private const int Chunk = 512;
+    // The power sums of this many times stay in the second-level cache while every trial passes.
+    private const int Chunk = 2048;
+
+    // Loading and storing the sums costs more than adding to them, so several trials are added at once.
+    private const int Group = 4;
 
     /// <summary>At every stride-th sample.</summary>
     public static KStatistics Of(IReadOnlyList<float[]> trials, int stride = 1)
@@ -19,15 +23,27 @@ internal sealed record KStatistics(int[] Counts, double[][] ByOrder)
         double[][] byOrder = [new double[times], new double[times], new double[times], new double[times]];
         var result = new KStatistics(new int[times], byOrder);
         var sums = new PowerSums();
-        var gathered = new float[Chunk];
+        float[][] gathered = [.. Enumerable.Range(0, Group).Select(_ => new float[Chunk])];
+        var absent = new float[Chunk];
+        Array.Fill(absent, float.NaN);
         for (int start = 0; start < times; start += Chunk)
         {
             int length = Math.Min(Chunk, times - start);
-            bool contiguous = stride == 1 && length == Chunk;
+            ReadOnlySpan<float> Of(int trial) => trial >= trials.Count ? absent
+                : stride == 1 && length == Chunk ? trials[trial].AsSpan(start, Chunk)
+                : Gather(trials[trial], start, length, stride, gathered[trial % Group]);
+
             sums.Clear();
-            foreach (float[] trial in trials)
+            for (int trial = 0; trial < trials.Count; trial += Group)
             {
-                sums.Add(contiguous ? trial.AsSpan(start, Chunk) : Gather(trial, start, length, stride, gathered));
+                if (trial + 1 == trials.Count)
+                {
+                    sums.Add(Of(trial), length);
+                }
+                else
+                {
+                    sums.Add(Of(trial), Of(trial + 1), Of(trial + 2), Of(trial + 3), length);
+                }
             }
 
             sums.WriteTo(result, start, length);
@@ -53,46 +69,73 @@ internal sealed record KStatistics(int[] Counts, double[][] ByOrder)
 
         public void Clear() => Array.Clear(lanes);
 
-        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-        public void Add(ReadOnlySpan<float> values)
+        public void Add(ReadOnlySpan<float> values, int length)
         {
-            ReadOnlySpan<Vector<float>> vectors = MemoryMarshal.Cast<float, Vector<float>>(values);
+            ReadOnlySpan<Vector<float>> vectors = VectorsOf(values, length);
             for (int i = 0; i < vectors.Length; i++)
             {
-                Vector.Widen(vectors[i], out Vector<double> low, out Vector<double> high);
-                lanes[2 * i].Add(low);
-                lanes[2 * i + 1].Add(high);
+                lanes[2 * i].Add(Vector.WidenLower(vectors[i]));
+                lanes[2 * i + 1].Add(Vector.WidenUpper(vectors[i]));
             }
         }
 
-        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        public void Add(
+            ReadOnlySpan<float> first, ReadOnlySpan<float> second, ReadOnlySpan<float> third, ReadOnlySpan<float> fourth, int length)
+        {
+            ReadOnlySpan<Vector<float>> a = VectorsOf(first, length), b = VectorsOf(second, length);
+            ReadOnlySpan<Vector<float>> c = VectorsOf(third, length), d = VectorsOf(fourth, length);
+            for (int i = 0; i < a.Length; i++)
+            {
+                Sums sums = lanes[2 * i];
+                sums.Add(Vector.WidenLower(a[i]));
+                sums.Add(Vector.WidenLower(b[i]));
+                sums.Add(Vector.WidenLower(c[i]));
+                sums.Add(Vector.WidenLower(d[i]));
+                (lanes[2 * i], sums) = (sums, lanes[2 * i + 1]);
+                sums.Add(Vector.WidenUpper(a[i]));
+                sums.Add(Vector.WidenUpper(b[i]));
+                sums.Add(Vector.WidenUpper(c[i]));
+                sums.Add(Vector.WidenUpper(d[i]));
+                lanes[2 * i + 1] = sums;
+            }
+        }
+
         public void WriteTo(KStatistics result, int start, int length)
         {
-            for (int i = 0; i < length; i++)
+            Vector<double> one = Vector<double>.One, unknown = new(double.NaN);
+            for (int i = 0; i < length; i += Vector<double>.Count)
             {
                 ref readonly Sums sums = ref lanes[i / Vector<double>.Count];
-                int lane = i % Vector<double>.Count;
-                double n = sums.Count[lane];
-                double share = 1 / n;
+                Vector<double> n = sums.Count, share = one / n;
 
                 // The moments about the origin, and from them the central ones.
-                double mean = sums.First[lane] * share;
-                double s2 = sums.Second[lane] * share;
-                double s3 = sums.Third[lane] * share;
-                double s4 = sums.Fourth[lane] * share;
-                double square = mean * mean;
-                double m2 = Math.Max(s2 - square, 0);
-                double m3 = s3 - 3 * mean * s2 + 2 * mean * square;
-                double m4 = s4 - 4 * mean * s3 + 6 * square * s2 - 3 * square * square;
+                Vector<double> mean = sums.First * share, square = mean * mean;
+                Vector<double> s2 = sums.Second * share, s3 = sums.Third * share, s4 = sums.Fourth * share;
+                Vector<double> m2 = Vector.MaxNative(s2 - square, Vector<double>.Zero);
+                Vector<double> m3 = s3 - 3 * mean * s2 + 2 * mean * square;
+                Vector<double> m4 = s4 - 4 * mean * s3 + 6 * square * s2 - 3 * square * square;
+                Vector<double> unbias = n * n / ((n - one) * (n - 2 * one));
+                ReadOnlySpan<Vector<double>> byOrder =
+                [
+                    sums.Origin + mean, n / (n - one) * m2, unbias * m3,
+                    unbias * ((n + one) * m4 - 3 * (n - one) * m2 * m2) / (n - 3 * one),
+                ];
+                int filled = Math.Min(Vector<double>.Count, length - i);
+                for (int order = 1; order <= byOrder.Length; order++)
+                {
+                    Vector<double> values = Vector.ConditionalSelect(Vector.LessThan(n, new(order)), unknown, byOrder[order - 1]);
+                    Lanes.Store(values, result.ByOrder[order - 1], start + i);
+                }
 
-                double unbias = n * n / ((n - 1) * (n - 2));
-                result.Counts[start + i] = (int)n;
-                result.ByOrder[0][start + i] = n < 1 ? double.NaN : sums.Origin[lane] + mean;
-                result.ByOrder[1][start + i] = n < 2 ? double.NaN : n / (n - 1) * m2;
-                result.ByOrder[2][start + i] = n < 3 ? double.NaN : unbias * m3;
-                result.ByOrder[3][start + i] = n < 4 ? double.NaN : unbias * ((n + 1) * m4 - 3 * (n - 1) * m2 * m2) / (n - 3);
+                for (int lane = 0; lane < filled; lane++)
+                {
+                    result.Counts[start + i + lane] = double.ConvertToIntegerNative<int>(n[lane]);
+                }
             }
         }
+
+        private static ReadOnlySpan<Vector<float>> VectorsOf(ReadOnlySpan<float> chunk, int length) =>
+            MemoryMarshal.Cast<float, Vector<float>>(chunk)[..((length - 1) / Vector<float>.Count + 1)];
     }
 
     private struct Sums

@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using RecordingPipeline.Analytics.Cleaning;
 
 namespace RecordingPipeline.Analytics.Traces;
@@ -47,10 +48,8 @@ internal static class TimeLocking
         foreach (double[] course in courses)
         {
             int shift = shifts?.Next(sum.Length) ?? 0;
-            for (int i = 0; i < sum.Length; i++)
-            {
-                sum[i] += course[(i + shift) % sum.Length];
-            }
+            TensorPrimitives.Add(sum.AsSpan(..^shift), course.AsSpan(shift), sum.AsSpan(..^shift));
+            TensorPrimitives.Add(sum.AsSpan(^shift..), course.AsSpan(0, shift), sum.AsSpan(^shift..));
         }
 
         return sum.Sum(value => value * value);

@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using RecordingPipeline.Ingest.Files;
 
@@ -94,7 +93,6 @@ internal static class SweepSet
         return resampled;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static int RemoveInfinities(float[] values)
     {
         int count = 0;

@@ -53,22 +53,10 @@ internal static class SvgFigure
             model.Legends.Add(NewLegend());
         }
 
-        int height = figure.IsWide ? 230 : 275;
-        using var stream = new MemoryStream();
-        SvgExporter.Export(
-            model, stream, width, height, isDocument: true, new ArialMetrics(), useVerticalTextAlignmentWorkaround: true);
-        return WithViewBox(stream.ToArray(), width, height);
+        return SvgCanvas.Export(model, width, height: figure.IsWide ? 230 : 275);
     }
 
     public static OxyColor ToOxy(this Colour colour) => OxyColor.FromUInt32((uint)colour.Alpha << 24 | (uint)colour.Rgb);
-
-    // OxyPlot writes none, and without one a figure is cropped instead of scaled when its size is changed.
-    private static byte[] WithViewBox(ReadOnlySpan<byte> svg, int width, int height)
-    {
-        int attributes = svg.IndexOf("<svg "u8) + "<svg ".Length;
-        byte[] viewBox = Encoding.UTF8.GetBytes(FormattableString.Invariant($"viewBox=\"0 0 {width} {height}\" "));
-        return [.. svg[..attributes], .. viewBox, .. svg[attributes..]];
-    }
 
     private static Legend NewLegend() => new()
     {

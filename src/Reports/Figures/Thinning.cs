@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Runtime.CompilerServices;
 
 namespace RecordingPipeline.Reports.Figures;
 
@@ -72,7 +71,6 @@ internal sealed class Thinning
     }
 
     /// <summary>Adds samples that begin part-way through the series to what is already thinned.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Merge<T>(ReadOnlySpan<T> values, int firstSample, float[] points)
         where T : struct, IFloatingPointIeee754<T>
     {
@@ -96,7 +94,6 @@ internal sealed class Thinning
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static (float First, float Second) InOrder<T>(ReadOnlySpan<T> values)
         where T : struct, IFloatingPointIeee754<T>
     {

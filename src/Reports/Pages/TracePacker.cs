@@ -1,6 +1,5 @@
 using System.Buffers.Binary;
 using System.IO.Compression;
-using System.Runtime.CompilerServices;
 
 namespace RecordingPipeline.Reports.Pages;
 
@@ -35,7 +34,6 @@ internal static class TracePacker
         return Math.Max(changes.Length == 0 ? 0 : changes[changes.Length * 3 / 4] / StepsPerTypicalChange, FinestStepMv);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static byte[] Pack(ReadOnlySpan<float> voltageMv, double stepMv)
     {
         byte[] codes = new byte[5 * voltageMv.Length];

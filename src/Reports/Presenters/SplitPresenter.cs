@@ -1,5 +1,6 @@
 using RecordingPipeline.Analytics.Cleaning;
 using RecordingPipeline.Analytics.Model;
+using RecordingPipeline.Analytics.Numerics;
 using RecordingPipeline.Analytics.Repeats;
 using RecordingPipeline.Analytics.States;
 using RecordingPipeline.Reports.Figures;
@@ -45,7 +46,7 @@ internal sealed class SplitPresenter : Presenter<SplitResult>
         int block = (samples.Count - 1) / MostPoints + 1;
         Series Mean(IGrouping<NetworkState?, SplitTrial> trials) => Series.Of(
             $"{trials.Key} ({Words.Count(trials.Count(), "trial")})", Mark.Line, StateFigures.ColourOf(trials.Key!.Value),
-            TrialDrives.MeanAcross([.. trials.Select(each => Samples.BlockMeans(each.Trial.VoltageMv, block))]));
+            Rows.MeanAcross(trials.Select(each => Samples.BlockMeans(each.Trial.VoltageMv, block))));
         Series Levels(NetworkState state) => Series.Of(
             $"{state}", Mark.Points, StateFigures.ColourOf(state),
             shown.Select(each => each.State == state ? each.LevelMv : double.NaN));

@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using RecordingPipeline.Analytics.Traces;
 using RecordingPipeline.Reports.Figures;
@@ -90,7 +89,6 @@ internal static class TraceFigure
     }
 
     // No comparison with NaN holds, so masked samples change nothing.
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Widen(Span<float> low, Span<float> high, ReadOnlySpan<float> samples)
     {
         var vectors = MemoryMarshal.Cast<float, Vector<float>>(samples);

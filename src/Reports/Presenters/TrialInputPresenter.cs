@@ -1,4 +1,5 @@
 using RecordingPipeline.Analytics.Cleaning;
+using RecordingPipeline.Analytics.Numerics;
 using RecordingPipeline.Analytics.Repeats;
 using RecordingPipeline.Analytics.Traces;
 using RecordingPipeline.Reports.Figures;
@@ -76,7 +77,7 @@ internal sealed class TrialInputPresenter : Presenter<TrialInputResult>
             "single-trials", "The input of single trials", hasOneType ? new("Conductance", "nS") : new("Synaptic current", "pA"),
             [
                 Single("Strongest", Colour.Vermilion, order[^1]), Single("Weakest", Colour.SkyBlue, order[0]),
-                own.Line("Mean", Colour.Measured, TrialDrives.MeanAcross(inputs)),
+                own.Line("Mean", Colour.Measured, Rows.MeanAcross(inputs)),
             ]) with
         {
             X = timeline.Axis,

@@ -1,6 +1,4 @@
-using System.Numerics;
 using System.Numerics.Tensors;
-using RecordingPipeline.Analytics.Numerics;
 
 namespace RecordingPipeline.Analytics.Events.Search;
 
@@ -23,26 +21,5 @@ internal static class Correlation
     {
         int length = Math.Min(template.Length, signal.Length - bin);
         return TensorPrimitives.Dot(signal.Slice(bin, length), template[..length]);
-    }
-
-    public static Complex[] Spectrum(RealFft fft, ReadOnlySpan<float> values)
-    {
-        fft.Samples.Clear();
-        TensorPrimitives.ConvertChecked(values, fft.Samples);
-        fft.Forward();
-        return fft.Spectrum.ToArray();
-    }
-
-    /// <summary>By lag, in the transform's own buffer.</summary>
-    public static Span<double> Circular(RealFft fft, Complex[] signal, Complex[] template)
-    {
-        Span<Complex> product = fft.Spectrum;
-        for (int k = 0; k < product.Length; k++)
-        {
-            product[k] = signal[k] * Complex.Conjugate(template[k]);
-        }
-
-        fft.Inverse();
-        return fft.Samples;
     }
 }

@@ -1,7 +1,5 @@
-using System.Numerics;
 using System.Numerics.Tensors;
 using RecordingPipeline.Analytics.Cleaning;
-using RecordingPipeline.Analytics.Numerics;
 
 namespace RecordingPipeline.Analytics.Events.Search;
 
@@ -29,8 +27,7 @@ internal sealed class Pursuit
     private readonly double misfit;
     private readonly int templates;
     private readonly int reach;
-    private readonly RealFft fft;
-    private readonly Complex[][] spectra;
+    private readonly Correlator correlator;
     private readonly float[] costs;
     private readonly float[] localCosts;
     private readonly float[] perThreshold;
@@ -46,14 +43,13 @@ internal sealed class Pursuit
     {
         (this.bank, this.misfit, templates) = (bank, misfit, bank.Templates.Length);
         reach = bank.Reach;
-        fft = new RealFft(Math.Max(ShortestPiece, 8 * bank.Length));
-        spectra = Array.ConvertAll(bank.Templates, template => Correlation.Spectrum(fft, template.Whitened));
+        correlator = new Correlator([.. bank.Templates.Select(each => each.Whitened)], Math.Max(ShortestPiece, 8 * bank.Length));
         costs = Array.ConvertAll(bank.Templates, Cost);
         perThreshold = Array.ConvertAll(costs, cost => 1 / MathF.Sqrt(cost));
         localCosts = new float[templates];
         neighbourhood = new Neighbourhood(bank, 2 * reach + 1);
-        correlations = new float[fft.Length * templates];
-        unsettled = new bool[fft.Length];
+        correlations = new float[correlator.Length * templates];
+        unsettled = new bool[correlator.Length];
     }
 
     /// <summary>The events in a signal, in order of time.</summary>
@@ -62,12 +58,12 @@ internal sealed class Pursuit
         List<Match> found = [];
 
         // The last template's length of a piece is not searched, and the one before that overlaps it, so neither is kept.
-        int margin = bank.Length / 4, kept = fft.Length - 2 * bank.Length - margin;
+        int margin = bank.Length / 4, kept = correlator.Length - 2 * bank.Length - margin;
         for (int start = 0; start < whitened.Length; start += kept)
         {
             cancellation.ThrowIfCancellationRequested();
             int first = Math.Max(start - margin, 0);
-            float[] piece = whitened[first..Math.Min(first + fft.Length, whitened.Length)].ToArray();
+            float[] piece = whitened[first..Math.Min(first + correlator.Length, whitened.Length)].ToArray();
             for (int k = found.Count - 1; k >= 0 && found[k].Bin + bank.Length > first; k--)
             {
                 // The tail of an earlier event would pass for events of the other sign.
@@ -95,17 +91,8 @@ internal sealed class Pursuit
 
     private void Search(ReadOnlySpan<float> piece)
     {
-        bins = Math.Min(piece.Length, fft.Length - bank.Length);
-        Complex[] spectrum = Correlation.Spectrum(fft, piece);
-        for (int template = 0; template < templates; template++)
-        {
-            Span<double> byBin = Correlation.Circular(fft, spectrum, spectra[template]);
-            for (int bin = 0; bin < bins; bin++)
-            {
-                correlations[bin * templates + template] = (float)byBin[bin];
-            }
-        }
-
+        bins = Math.Min(piece.Length, correlator.Length - bank.Length);
+        correlator.Correlate(piece, correlations.AsSpan(0, bins * templates));
         matches.Clear();
         for (double level = double.PositiveInfinity; level > 1;)
         {

@@ -14,9 +14,6 @@ internal sealed class ShapeLearning
     private const int MostEvents = 320;
     private const int FewestEvents = 5;
 
-    // An onset may move this many bins each way as the shapes change.
-    private const int Slack = 3;
-
     // No event is taken to show its shape more closely than this share of its size, so that a few giants do not decide.
     private const double ShapeError = 0.03;
 
@@ -31,7 +28,7 @@ internal sealed class ShapeLearning
 
     private const int ShareRounds = 12;
 
-    private readonly List<(float[] Whitened, double Variance)> events = [];
+    private readonly EventSample events;
     private readonly WhiteningFilter filter;
     private readonly double binMs;
     private readonly int length;
@@ -39,6 +36,8 @@ internal sealed class ShapeLearning
     public ShapeLearning(IReadOnlyList<StretchFit> fits, TemplateBank found, WhiteningFilter filter, Predicate<Match> isUsed)
     {
         (this.filter, binMs, length) = (filter, found.BinMs, found.Length);
+        const int Slack = EventSample.Slack;
+        List<(float[], double)> freed = [];
         var all = fits.SelectMany(fit => fit.Watched
             .Where(match => isUsed(match) && match.Bin >= Slack)
             .Where(match => match.Bin + length / 3 < fit.Stretch.Bins.Count)
@@ -57,9 +56,11 @@ internal sealed class ShapeLearning
                 StretchFit.Add(whitened, 0, residual.AsSpan(match.Bin - Slack), 1);
                 StretchFit.Add(whitened, Slack, own, match.Size / template.SizePerArea);
                 double size = TensorPrimitives.Norm(own) * match.Size / template.SizePerArea;
-                events.Add((whitened, 1 + Math.Pow(ShapeError * size, 2)));
+                freed.Add((whitened, 1 + Math.Pow(ShapeError * size, 2)));
             }
         }
+
+        events = new EventSample(freed);
     }
 
     /// <param name="family">Where the search starts.</param>
@@ -144,7 +145,6 @@ internal sealed class ShapeLearning
         return shares;
     }
 
-    /// <summary>Of each event at each site, with its size fitted and its onset summed over.</summary>
     private (double LogScale, double[] BySite)[] Likelihoods(int sign, PspKinetics kinetics, Predicate<int> isUsed)
     {
         (int Site, float[] Whitened)[] shapes =
@@ -154,27 +154,6 @@ internal sealed class ShapeLearning
         ];
         Array.ForEach(shapes, shape =>
             TensorPrimitives.Divide(shape.Whitened, sign * TensorPrimitives.Norm(shape.Whitened), shape.Whitened));
-        const int Onsets = 2 * Slack + 1;
-        float[] logs = new float[shapes.Length * Onsets];
-        return [.. events.Select(each =>
-        {
-            for (int k = 0; k < logs.Length; k++)
-            {
-                float match = Math.Max(Correlation.At(each.Whitened, k % Onsets, shapes[k / Onsets].Whitened), 0);
-                logs[k] = match * match / (float)(2 * each.Variance);
-            }
-
-            float top = TensorPrimitives.Max<float>(logs);
-            TensorPrimitives.Subtract(logs, top, logs);
-            TensorPrimitives.Max(logs, -60, logs);
-            TensorPrimitives.Exp<float>(logs, logs);
-            double[] bySite = new double[Site.All.Count];
-            for (int k = 0; k < logs.Length; k++)
-            {
-                bySite[shapes[k / Onsets].Site] += logs[k];
-            }
-
-            return ((double)top, bySite);
-        })];
+        return events.Likelihoods(shapes);
     }
 }

@@ -1,7 +1,5 @@
-using System.Numerics;
 using System.Numerics.Tensors;
 using RecordingPipeline.Analytics.Events.Shapes;
-using RecordingPipeline.Analytics.Numerics;
 
 namespace RecordingPipeline.Analytics.Events.Search;
 
@@ -93,23 +91,12 @@ internal sealed class TemplateBank
 
     private float[][] FindOverlaps()
     {
-        int count = Templates.Length;
-        var fft = new RealFft(2 * Length);
-        Complex[][] spectra = Array.ConvertAll(Templates, template => Correlation.Spectrum(fft, template.Whitened));
-        float[][] rows = Array.ConvertAll(Templates, _ => new float[(2 * Length - 1) * count]);
-        for (int first = 0; first < count; first++)
+        var correlator = new Correlator([.. Templates.Select(template => template.Whitened)], 2 * Length);
+        return Array.ConvertAll(Templates, template =>
         {
-            for (int second = 0; second <= first; second++)
-            {
-                Span<double> byLag = Correlation.Circular(fft, spectra[first], spectra[second]);
-                for (int lag = 1 - Length; lag < Length; lag++)
-                {
-                    rows[first][(Length - 1 + lag) * count + second] =
-                        rows[second][(Length - 1 - lag) * count + first] = (float)byLag[lag & (fft.Length - 1)];
-                }
-            }
-        }
-
-        return rows;
+            float[] row = GC.AllocateUninitializedArray<float>((2 * Length - 1) * Templates.Length);
+            correlator.Correlate([.. new float[Length - 1], .. template.Whitened], row);
+            return row;
+        });
     }
 }

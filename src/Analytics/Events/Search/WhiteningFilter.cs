@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Numerics.Tensors;
 
 namespace RecordingPipeline.Analytics.Events.Search;
@@ -67,19 +68,28 @@ internal sealed class WhiteningFilter
 
     private float[] Apply(float[] changes)
     {
-        // Blocks that stay in the first-level cache while every tap passes over them.
-        const int Block = 2048;
-        float[] result = new float[changes.Length];
-        for (int start = 0; start < changes.Length; start += Block)
+        // Four sums at a time hide the latency of each addition.
+        int width = Vector<float>.Count, last = taps.Length - 1;
+        float[] padded = new float[last + changes.Length + 4 * width], result = new float[changes.Length + 4 * width];
+        changes.CopyTo(padded, last);
+        for (int start = 0; start < changes.Length; start += 4 * width)
         {
-            int end = Math.Min(start + Block, changes.Length);
-            for (int lag = 0; lag < Math.Min(taps.Length, end); lag++)
+            Vector<float> a = default, b = default, c = default, d = default;
+            for (int lag = 0; lag < taps.Length; lag++)
             {
-                Span<float> target = result.AsSpan(Math.Max(start, lag)..end);
-                TensorPrimitives.MultiplyAdd(changes.AsSpan(end - lag - target.Length, target.Length), taps[lag], target, target);
+                ref float first = ref padded[start + last - lag];
+                a += taps[lag] * Vector.LoadUnsafe(ref first);
+                b += taps[lag] * Vector.LoadUnsafe(ref first, (nuint)width);
+                c += taps[lag] * Vector.LoadUnsafe(ref first, (nuint)(2 * width));
+                d += taps[lag] * Vector.LoadUnsafe(ref first, (nuint)(3 * width));
             }
+
+            a.CopyTo(result, start);
+            b.CopyTo(result, start + width);
+            c.CopyTo(result, start + 2 * width);
+            d.CopyTo(result, start + 3 * width);
         }
 
-        return result;
+        return result[..changes.Length];
     }
 }

@@ -62,7 +62,8 @@ internal sealed class BandSpectrum
         // Subtracting the mean of the trials has used up one of them.
         periodograms *= 1 - 1 / source.MeanTrialCount();
         double weight = parts.Sum(part => part.Weight);
-        double[] density = [.. Enumerable.Range(0, highest + 1).Select(k => parts.Sum(part => part.Power[k]) / weight)];
+        var density = new double[highest + 1];
+        Array.ForEach(parts, part => TensorPrimitives.MultiplyAdd(part.Power, 1 / weight, density, density));
         var lines = MainsLines.Find(density, periodograms, ordinateHz: 1000 / (segments.Fft.Length * stepMs));
         int[][] bands = [.. Bands(lowest, highest, lines)];
         foreach (SpectrumPart part in parts)
@@ -114,7 +115,7 @@ internal sealed class BandSpectrum
     private static double Add(SpectrumPart part, Segments segments, Fluctuations source, int trial, int segment, double stepMs)
     {
         Span<Complex> spectrum = segments.Fft.Spectrum;
-        double[] power = part.Power;
+        (double[] power, Taper taper) = (part.Power, segments.Taper);
         for (int k = 0; k < power.Length; k++)
         {
             power[k] += stepMs * RealFft.Power(spectrum[k]);
@@ -122,14 +123,11 @@ internal sealed class BandSpectrum
 
         for (int j = 0; j < part.Exposures.Length; j++)
         {
-            part.Exposures[j] += segments.WeightedSum(source.Exposures[j][trial], segment);
+            part.Exposures[j] += TensorPrimitives.Dot(segments.Beside(source.Exposures[j][trial], segment), taper.Squares);
         }
 
-        Span<double> squares = segments.Fft.Samples[..segments.Length];
-        TensorPrimitives.Multiply(segments.Taper, segments.Taper, squares);
-        double weight = TensorPrimitives.Sum<double>(squares);
-        part.Weight += weight;
-        return weight * weight / TensorPrimitives.SumOfSquares<double>(squares) / segments.Fft.Length;
+        part.Weight += taper.SumOfSquares;
+        return taper.SumOfSquares * taper.SumOfSquares / taper.SumOfFourthPowers / segments.Fft.Length;
     }
 
     /// <summary>

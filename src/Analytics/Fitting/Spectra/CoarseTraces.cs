@@ -1,4 +1,4 @@
-using System.Runtime.CompilerServices;
+using RecordingPipeline.Analytics.Cleaning;
 using RecordingPipeline.Analytics.Model;
 using RecordingPipeline.Analytics.Traces;
 
@@ -96,7 +96,6 @@ internal sealed record CoarseTraces(
         return [.. cut];
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static float[] Average(float[] values, int start, int bins, int spacing)
     {
         if (spacing == 1 && bins == values.Length)
@@ -104,17 +103,13 @@ internal sealed record CoarseTraces(
             return values;
         }
 
-        var means = new float[bins];
+        float[] means = Samples.Binned(values.AsSpan(start, bins * spacing), spacing);
         for (int bin = 0; bin < bins; bin++)
         {
-            ReadOnlySpan<float> inside = values.AsSpan(start + bin * spacing, spacing);
-            double sum = 0;
-            foreach (float value in inside)
+            if (float.IsNaN(means[bin]))
             {
-                sum += value;
+                means[bin] = (float)MeanDespiteDropouts(values.AsSpan(start + bin * spacing, spacing));
             }
-
-            means[bin] = (float)(double.IsNaN(sum) ? MeanDespiteDropouts(inside) : sum / spacing);
         }
 
         return means;

@@ -14,32 +14,26 @@ internal sealed class Fluctuations
     private Fluctuations(float[][] series, float[][][] exposures)
     {
         Exposures = exposures;
-        Residuals = series;
         Levels = Array.ConvertAll(series, MeanOfPresent);
         int length = series[0].Length;
         var means = new float[length];
         Counts = new float[length];
         foreach (float[] trial in series)
         {
-            for (int t = 0; t < length; t++)
-            {
-                if (!float.IsNaN(trial[t]))
-                {
-                    means[t] += trial[t];
-                    Counts[t]++;
-                }
-            }
+            Rows.AddPresent<float>(trial, means, Counts);
         }
 
         TensorPrimitives.Divide(means, Counts, means);
 
         // Bessel's correction, time by time, since masks leave different numbers of trials.
         float[] bessel = Array.ConvertAll(Counts, count => count < 2 ? float.NaN : MathF.Sqrt(count / (count - 1)));
-        foreach (float[] trial in series)
+        Residuals = Array.ConvertAll(series, trial =>
         {
-            TensorPrimitives.Subtract(trial, means, trial);
-            TensorPrimitives.Multiply(trial, bessel, trial);
-        }
+            float[] residuals = GC.AllocateUninitializedArray<float>(length);
+            TensorPrimitives.Subtract(trial, means, residuals);
+            TensorPrimitives.Multiply(residuals, bessel, residuals);
+            return residuals;
+        });
     }
 
     /// <summary>Per trial, the difference from the mean of all, scaled up to one trial's variance. NaN where masked.</summary>
@@ -73,13 +67,13 @@ internal sealed class Fluctuations
         var inversion = new Inversion(model.Membrane, reversalMv, stepMs, InversionMethod.Midpoint);
         float[][] conductances = Array.ConvertAll(trials, trial =>
         {
-            var values = new float[trial.VoltageMv.Length - 1];
+            float[] values = GC.AllocateUninitializedArray<float>(trial.VoltageMv.Length - 1);
             inversion.Run(trial.VoltageMv, trial.CurrentPa, values);
             return values;
         });
 
         var (slopeGain, levelGain) = InversionGains(trials, conductances, model.Membrane, reversalMv);
-        return new Fluctuations(Array.ConvertAll(conductances, values => values.ToArray()), [conductances])
+        return new Fluctuations(conductances, [conductances])
         {
             SlopeGain = slopeGain,
             LevelGain = levelGain,

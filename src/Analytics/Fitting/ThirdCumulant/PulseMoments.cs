@@ -69,7 +69,7 @@ internal sealed class PulseMoments
             {
                 if (segments.Transform(source.Residuals[trial], segment))
                 {
-                    AddSegment(own, segment * segments.Length, source.Exposures[0][trial], kept);
+                    AddSegment(own, segment * segments.Length, segments.Beside(source.Exposures[0][trial], segment), kept);
                 }
             }
 
@@ -84,7 +84,7 @@ internal sealed class PulseMoments
         return powers;
     }
 
-    private void AddSegment(Sums[] spans, int start, float[] exposure, float[] kept)
+    private void AddSegment(Sums[] spans, int start, ReadOnlySpan<double> exposure, float[] kept)
     {
         Span<Complex> spectrum = segments.Fft.Spectrum;
         for (int k = 0; k < spectrum.Length; k++)
@@ -94,7 +94,7 @@ internal sealed class PulseMoments
 
         segments.Fft.Inverse();
         ReadOnlySpan<double> pulses = segments.Fft.Samples;
-        double[] taper = segments.Taper;
+        double[] taper = segments.Taper.Weights, squares = segments.Taper.Squares;
         for (int t = 0; t < taper.Length;)
         {
             int span = (int)((long)(start + t) * spans.Length / used);
@@ -106,8 +106,8 @@ internal sealed class PulseMoments
 
                 // An event's pulse stands at its start, but its conductance comes later.
                 int later = Math.Min(t + delay, taper.Length - 1);
-                double exposed = taper[later] > 0 ? taper[later] * taper[later] * exposure[start + later] : 0;
-                sums.Weight += taper[t] * taper[t];
+                double exposed = squares[later] * exposure[later];
+                sums.Weight += squares[t];
                 sums.Squares += square;
                 sums.Cubes += square * pulses[t];
                 sums.SquareExposure += exposed;

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Numerics.Tensors;
 using RecordingPipeline.Analytics.Estimation;
 using RecordingPipeline.Analytics.Fitting.Spectra;
 using RecordingPipeline.Analytics.Model;
@@ -22,7 +23,9 @@ internal sealed class SpectrumModel
 
     private readonly CoarseTraces traces;
     private readonly double[] shunting;
-    private readonly (int Condition, double Omega, double[] BinPower)[] bands;
+    private readonly (int Condition, double Omega, (double Omega, double BinPower)[] Aliases)[] bands;
+    private readonly double[] logOmegas, noiseGains;
+    private readonly double[][] exposures;
     private readonly (double Decay, double Rise, double[] Shape)[] lastShapes;
 
     public SpectrumModel(CoarseTraces traces, NeuronModel neuron, IReadOnlyList<BandSpectrum> spectra, double totalQ)
@@ -32,9 +35,12 @@ internal sealed class SpectrumModel
         shunting = neuron.Synapses.Count == 1
             ? [0]
             : [.. neuron.Synapses.Select(synapse => ConductancePair.SelfShunting(synapse, neuron.Membrane, totalQ))];
-        bands = [.. spectra.SelectMany((spectrum, c) => spectrum.Omegas.Select(omega => (c, omega, BinPowers(omega))))];
+        bands = [.. spectra.SelectMany((spectrum, c) => spectrum.Omegas.Select(omega => (c, omega, AliasesOf(omega))))];
         lastShapes = [.. neuron.Synapses.Select(_ => (double.NaN, double.NaN, Array.Empty<double>()))];
         Omegas = [.. bands.Select(band => band.Omega)];
+        logOmegas = Array.ConvertAll(Omegas, Math.Log);
+        noiseGains = Array.ConvertAll(bands, band => NoiseGain(band.Condition, band.Omega));
+        exposures = [.. neuron.Synapses.Select((_, j) => bands.Select((_, band) => Exposure(band, j)).ToArray())];
         Measured = [.. spectra.SelectMany(spectrum => spectrum.Density)];
         OrdinateCounts = [.. spectra.SelectMany(spectrum => spectrum.OrdinateCounts)];
     }
@@ -123,30 +129,24 @@ internal sealed class SpectrumModel
         double[] total = Noise(values);
         for (int j = 0; j < Neuron.Synapses.Count; j++)
         {
-            double[] shot = ShotPerExposure(values, j);
-            for (int b = 0; b < total.Length; b++)
-            {
-                total[b] += shot[b] * Exposure(b, j);
-            }
+            TensorPrimitives.MultiplyAdd<double>(ShotPerExposure(values, j), exposures[j], total, total);
         }
 
         return total;
     }
 
-    public double[] Noise(double[] values) => Array.ConvertAll(bands, band => NoiseAt(values, band.Condition, band.Omega));
+    public double[] Noise(double[] values)
+    {
+        double[] noise = VoltageNoise(values, logOmegas);
+        TensorPrimitives.Multiply<double>(noise, noiseGains, noise);
+        return noise;
+    }
 
     public double NoiseAt(double[] values, int condition, double omega) =>
         NoiseGain(condition, omega) * VoltageNoise(values, omega);
 
     /// <summary>The spectral density of what is added to Vm, in mV^2 ms.</summary>
-    public double VoltageNoise(double[] values, double omega)
-    {
-        double rollOff = 1 + Math.Exp(values[NoiseOrderIndex] * (Math.Log(omega) - values[NoiseCornerIndex]));
-        double slow = HasSlowNoise(values)
-            ? Math.Exp(values[SlowLevelIndex] + values[SlowExponentIndex] * Math.Log(SlowReferenceOmega / omega))
-            : 0;
-        return Math.Exp(values[NoiseLevelIndex]) / rollOff + slow;
-    }
+    public double VoltageNoise(double[] values, double omega) => VoltageNoise(values, [Math.Log(omega)])[0];
 
     /// <summary>The power gain from Vm to the fluctuations: that of a e' + b e, by differences and means of bins.</summary>
     public double NoiseGain(int condition, double omega)
@@ -177,10 +177,30 @@ internal sealed class SpectrumModel
         return shot;
     }
 
-    private double Alias(double omega, int order) => Math.Abs(omega + order * 2 * Math.PI / traces.Times.StepMs);
+    private double[] VoltageNoise(double[] values, ReadOnlySpan<double> logOmega)
+    {
+        var noise = new double[logOmega.Length];
+        bool hasSlow = HasSlowNoise(values);
+        Vector<double> level = new(Math.Exp(values[NoiseLevelIndex])), reference = new(Math.Log(SlowReferenceOmega));
+        for (int b = 0; b < noise.Length; b += Vector<double>.Count)
+        {
+            Vector<double> logs = Lanes.Load(logOmega, b);
+            Vector<double> rollOff = Vector.Exp(values[NoiseOrderIndex] * (logs - new Vector<double>(values[NoiseCornerIndex])));
+            Vector<double> slow = hasSlow
+                ? Vector.Exp(new Vector<double>(values[SlowLevelIndex]) + values[SlowExponentIndex] * (reference - logs))
+                : Vector<double>.Zero;
+            Lanes.Store(level / (Vector<double>.One + rollOff) + slow, noise, b);
+        }
 
-    private double[] BinPowers(double omega) =>
-        [.. Enumerable.Range(-Aliases, 2 * Aliases + 1).Select(m => Math.Pow(traces.BinGain(Alias(omega, m)), 2))];
+        return noise;
+    }
+
+    private (double Omega, double BinPower)[] AliasesOf(double omega) =>
+    [
+        .. Enumerable.Range(-Aliases, 2 * Aliases + 1)
+            .Select(order => Math.Abs(omega + order * 2 * Math.PI / traces.Times.StepMs))
+            .Select(alias => (alias, Math.Pow(traces.BinGain(alias), 2))),
+    ];
 
     /// <summary>|K|^2 per band, with its aliases. It is cached, since most of the Jacobian leaves the kernel alone.</summary>
     private double[] Shape(double[] values, int synapse)
@@ -192,13 +212,14 @@ internal sealed class SpectrumModel
             shape = Array.ConvertAll(bands, band =>
             {
                 double power = 0;
-                for (int m = -Aliases; m <= Aliases; m++)
+                foreach (var (alias, binPower) in band.Aliases)
                 {
-                    power += band.BinPower[m + Aliases] * RealFft.Power(kernel.Transfer(Alias(band.Omega, m)));
+                    power += binPower * kernel.PowerGain(alias);
                 }
 
                 // An event shunts its own tail, so the loss shows at low frequencies only.
-                return power * (1 - shunting[synapse] * (2 - shunting[synapse]) / (1 + Math.Pow(band.Omega * kernel.DecayMs, 2)));
+                double scaled = band.Omega * kernel.DecayMs;
+                return power * (1 - shunting[synapse] * (2 - shunting[synapse]) / (1 + scaled * scaled));
             });
             lastShapes[synapse] = (values[DecayIndex(synapse)], values[RiseIndex(synapse)], shape);
         }

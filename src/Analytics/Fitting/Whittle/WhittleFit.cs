@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace RecordingPipeline.Analytics.Fitting.Whittle;
@@ -80,49 +81,51 @@ internal sealed record WhittleFit(
     public bool IsAtBound(Unknown unknown) => Values[unknown.Index] <= unknown.Low || Values[unknown.Index] >= unknown.High;
 
     /// <summary>The derivatives of the log density, bands by unknowns.</summary>
-    public Matrix<double> Jacobian()
+    public Matrix<double> Jacobian() => Matrix<double>.Build.DenseOfColumnArrays(Slopes(Model.Total(Values)));
+
+    /// <summary>The Fisher information with the priors.</summary>
+    public Matrix<double> Information(Matrix<double> jacobian) => Information(jacobian.ToColumnArrays());
+
+    private double[][] Slopes(double[] density)
     {
         const double DifferenceStep = 1e-6;
-        double[] density = Model.Total(Values);
-        return Matrix<double>.Build.DenseOfColumnArrays(Unknowns.Select(unknown =>
+        return [.. Unknowns.Select(unknown =>
         {
             double[] stepped = [.. Values];
             stepped[unknown.Index] += DifferenceStep;
             double[] slope = Model.Total(stepped);
-            for (int b = 0; b < slope.Length; b++)
-            {
-                slope[b] = (slope[b] / density[b] - 1) / DifferenceStep;
-            }
-
+            TensorPrimitives.Divide<double>(slope, density, slope);
+            TensorPrimitives.Subtract(slope, 1, slope);
+            TensorPrimitives.Multiply(slope, 1 / DifferenceStep, slope);
             return slope;
-        }));
+        })];
     }
 
-    /// <summary>The Fisher information with the priors.</summary>
-    public Matrix<double> Information(Matrix<double> jacobian)
+    private Matrix<double> Information(double[][] slopes)
     {
-        double Entry(int p, int q)
+        var information = Matrix<double>.Build.Dense(slopes.Length, slopes.Length);
+        var weighted = new double[Model.OrdinateCounts.Length];
+        for (int p = 0; p < slopes.Length; p++)
         {
-            double sum = p == q ? Unknowns[p].Information : 0;
-            for (int b = 0; b < jacobian.RowCount; b++)
+            TensorPrimitives.Multiply<double>(slopes[p], Model.OrdinateCounts, weighted);
+            for (int q = 0; q <= p; q++)
             {
-                sum += Model.OrdinateCounts[b] * jacobian.At(b, p) * jacobian.At(b, q);
+                information[p, q] = information[q, p] =
+                    TensorPrimitives.Dot<double>(weighted, slopes[q]) + (p == q ? Unknowns[p].Information : 0);
             }
-
-            return sum;
         }
 
-        return Matrix<double>.Build.Dense(Unknowns.Count, Unknowns.Count, Entry);
+        return information;
     }
 
     /// <summary>The information and the score. An unknown that presses against its bound is taken out of the step.</summary>
     private (Matrix<double> Information, Vector<double> Score) Linearise()
     {
-        Matrix<double> jacobian = Jacobian();
-        Matrix<double> information = Information(jacobian);
         double[] density = Model.Total(Values);
-        Vector<double> score = jacobian.TransposeThisAndMultiply(
-            Vector<double>.Build.Dense(density.Length, b => Model.OrdinateCounts[b] * (Model.Measured[b] / density[b] - 1)));
+        double[][] slopes = Slopes(density);
+        Matrix<double> information = Information(slopes);
+        double[] misfit = [.. density.Select((value, b) => Model.OrdinateCounts[b] * (Model.Measured[b] / value - 1))];
+        Vector<double> score = Vector<double>.Build.Dense(slopes.Length, p => TensorPrimitives.Dot<double>(slopes[p], misfit));
         for (int p = 0; p < Unknowns.Count; p++)
         {
             double value = Values[Unknowns[p].Index];

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using MathNet.Numerics;
 using Row = System.Runtime.Intrinsics.Vector512<double>;
@@ -46,7 +45,6 @@ internal sealed class CumulantEquations
     }
 
     /// <summary>The equations of c_0 and c_1, with the k_0 and k_1 of the last call of <see cref="Evaluate"/>.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Covariances(Field c0, Field c1, Field change0, Field change1)
     {
         operators.D.Apply(c0, derivative);
@@ -73,7 +71,6 @@ internal sealed class CumulantEquations
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Cumulants(Field state, ReadOnlySpan<double> inputs, Field result)
     {
         operators.D.Apply(state, derivative);

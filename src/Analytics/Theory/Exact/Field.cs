@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 
@@ -30,7 +29,6 @@ internal readonly struct Field
     }
 
     /// <summary>The sum of the rows, each times its weight.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Vector512<double> Weighted(double[] weights)
     {
         Vector512<double> sum = Vector512<double>.Zero;

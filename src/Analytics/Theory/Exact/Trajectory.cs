@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using RecordingPipeline.Analytics.Model;
 
@@ -189,7 +188,6 @@ internal sealed class Trajectory
         Slopes?.Add(toMs, stepper);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void WriteStep(double fromMs, double toMs)
     {
         (TimeGrid times, double[][] columns) = (Prediction.Times, Prediction.Columns);
