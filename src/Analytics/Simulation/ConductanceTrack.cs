@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using RecordingPipeline.Analytics.Model;
@@ -33,6 +34,7 @@ internal sealed class ConductanceTrack(Kernel kernel, TimeGrid steps)
     }
 
     /// <summary>Blocks of steps must come in order.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Fill(int firstStep, Span<Trials> areasMs)
     {
         for (int lane = 0; lane < Lanes; lane++)
@@ -62,6 +64,7 @@ internal sealed class ConductanceTrack(Kernel kernel, TimeGrid steps)
         (waiting, open) = (MembraneIntegrator.Flush(first), MembraneIntegrator.Flush(second));
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Kick(int lane, int firstStep, int count)
     {
         ReadOnlySpan<SynapticEvent> events = CollectionsMarshal.AsSpan(Events[lane]);
@@ -80,6 +83,7 @@ internal sealed class ConductanceTrack(Kernel kernel, TimeGrid steps)
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Superpose(int lane, int firstStep, int count)
     {
         (List<SynapticEvent> events, KernelTable table, double decayMs) = (Events[lane], kernel.Rows!, kernel.DecayMs);

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using RecordingPipeline.Analytics.Model;
 
 namespace RecordingPipeline.Analytics.Simulation;
@@ -44,6 +45,7 @@ internal sealed class EventSource
     }
 
     /// <summary>Replaces the list's contents by one trial's events, in order of time.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Draw(RandomStream random, double gain, EventSizes sizes, List<SynapticEvent> events)
     {
         events.Clear();

@@ -12,6 +12,7 @@ internal static class LaneCopy
     private const int Lanes = MembraneIntegrator.Lanes;
 
     /// <summary>Lanes beyond the last trace are dropped.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void ToTraces(ReadOnlySpan<Row> rows, ReadOnlySpan<float[]> traces, int start)
     {
         int done = 0;

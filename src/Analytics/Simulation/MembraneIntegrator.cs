@@ -36,6 +36,7 @@ internal sealed class MembraneIntegrator(NeuronModel model, StepPlan plan)
         Vector512.AndNot(values, Vector512.LessThan(Vector512.Abs(values), Vector512.Create(1e-30)));
 
     /// <summary>Fills a trace for each of the first lanes from the events in <see cref="Tracks"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Integrate(ReadOnlySpan<float[]> tracesMv)
     {
         Array.ForEach(Tracks, track => track.Restart());
@@ -56,6 +57,7 @@ internal sealed class MembraneIntegrator(NeuronModel model, StepPlan plan)
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Gather(int first, int count)
     {
         double stepMs = plan.Steps.StepMs, perPa = stepMs / capacitancePf;
@@ -82,6 +84,7 @@ internal sealed class MembraneIntegrator(NeuronModel model, StepPlan plan)
     }
 
     /// <summary>v becomes v exp(-leak) + push (1 - exp(-leak))/leak in each step.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private Trials Advance(Trials depolarisationMv, int count)
     {
         Trials restMv = Vector512.Create(model.Membrane.RestingPotentialMv), limit = Vector512.Create(SeriesLimit);
@@ -109,6 +112,7 @@ internal sealed class MembraneIntegrator(NeuronModel model, StepPlan plan)
     }
 
     /// <summary>Copies out the block's samples, of which the first ends the step that is due, and returns their number.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private int Sample(ReadOnlySpan<float[]> tracesMv, int written, int due, int count)
     {
         ReadOnlySpan<Vector256<float>> potentials = potentialsMv.AsSpan(due, count - due);

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using MathNet.Numerics;
 using Row = System.Runtime.Intrinsics.Vector512<double>;
@@ -45,6 +46,7 @@ internal sealed class CumulantEquations
     }
 
     /// <summary>The equations of c_0 and c_1, with the k_0 and k_1 of the last call of <see cref="Evaluate"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Covariances(Field c0, Field c1, Field change0, Field change1)
     {
         operators.D.Apply(c0, derivative);
@@ -71,6 +73,7 @@ internal sealed class CumulantEquations
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Cumulants(Field state, ReadOnlySpan<double> inputs, Field result)
     {
         operators.D.Apply(state, derivative);

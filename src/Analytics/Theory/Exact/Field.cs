@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 
@@ -29,6 +30,7 @@ internal readonly struct Field
     }
 
     /// <summary>The sum of the rows, each times its weight.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Vector512<double> Weighted(double[] weights)
     {
         Vector512<double> sum = Vector512<double>.Zero;

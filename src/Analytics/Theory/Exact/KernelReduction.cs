@@ -134,6 +134,7 @@ internal sealed class KernelReduction
         return double.IsFinite(misfit) ? new LinearKernel([.. travel.Select(State)], delay, misfit) : null;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static double Travel(double[] values)
     {
         double sum = 0;
@@ -146,6 +147,7 @@ internal sealed class KernelReduction
     }
 
     /// <summary>Early times count most, and R_fit(0) = 1, which keeps the area, most of all.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private Vector<double> LeastSquares(double[][] states, double[] wanted)
     {
         double[][] weighted = [.. states.Select(state => (double[])state.Clone())];
@@ -163,6 +165,7 @@ internal sealed class KernelReduction
     }
 
     /// <summary>Each state of exp(A t) r, at every stride until it has died away, by Pade's approximant.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double[][] Follow(Matrix<double> a, Vector<double> r, double slowestRate)
     {
         Matrix<double> half = a * (Stride * step / 2), even = Matrix<double>.Build.DenseIdentity(r.Count) + half * half / 3;

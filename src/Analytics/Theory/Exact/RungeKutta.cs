@@ -17,6 +17,7 @@ internal sealed class RungeKutta(CumulantEquations equations, int fields)
 
     /// <param name="inputs">The inputs at the start, the middle and the end of the step.</param>
     /// <param name="live">How many of the fields to advance.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Step(double stepMs, double[][] inputs, int live)
     {
         lastStepMs = stepMs;
@@ -68,6 +69,7 @@ internal sealed class RungeKutta(CumulantEquations equations, int fields)
         cubic[3] = (first - middles + last) * (stepMs * 2 / 3);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Finish(int field, double stepMs)
     {
         Span<Row> y = State[field].Rows, a = stages[0][field].Rows, b = stages[1][field].Rows;

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 
 namespace RecordingPipeline.Analytics.Theory.Exact;
@@ -67,6 +68,7 @@ internal sealed class SparseMatrix
         });
 
     /// <summary>The target may be the source if the matrix is lower triangular, since rows are done from last to first.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public unsafe void Apply(Field source, Field target)
     {
         Span<Vector512<double>> output = target.Rows[..Size];

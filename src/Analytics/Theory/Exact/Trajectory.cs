@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using RecordingPipeline.Analytics.Model;
 
@@ -188,6 +189,7 @@ internal sealed class Trajectory
         Slopes?.Add(toMs, stepper);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void WriteStep(double fromMs, double toMs)
     {
         (TimeGrid times, double[][] columns) = (Prediction.Times, Prediction.Columns);

@@ -26,6 +26,7 @@ internal sealed class RandomProducts(Synapse synapse, PredictionMethod method, d
     private readonly double squaredCv = synapse.AmplitudeCv * synapse.AmplitudeCv;
     private readonly double[] sizeMoments = [.. Enumerable.Range(0, 5).Select(synapse.Sizes.Moment)];
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public RandomProduct Of(double[] exposure)
     {
         double[] term = new double[events.Length], weighted = new double[events.Length];
@@ -41,6 +42,7 @@ internal sealed class RandomProducts(Synapse synapse, PredictionMethod method, d
         return new RandomProduct(exposure, term, weighted, leading * (1 + spread / 2), leading, spread);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double Covariance(RandomProduct first, RandomProduct second)
     {
         if (method == PredictionMethod.Quadrature)
@@ -70,6 +72,7 @@ internal sealed class RandomProducts(Synapse synapse, PredictionMethod method, d
         return Vector.ConditionalSelect(isSmall, series, Vector.Exp(-exponent) - one);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double SharedByGammaEvents(RandomProduct first, RandomProduct second)
     {
         Vector<double> sum = Vector<double>.Zero;
@@ -89,6 +92,7 @@ internal sealed class RandomProducts(Synapse synapse, PredictionMethod method, d
     /// <summary>
     /// The third and fourth joint cumulants of the two exponents, with their weights in the second-order expansion.
     /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double HigherCumulants(RandomProduct first, RandomProduct second)
     {
         Vector<double> sum = Vector<double>.Zero;

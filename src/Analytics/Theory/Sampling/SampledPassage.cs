@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using RecordingPipeline.Analytics.Model;
 using RecordingPipeline.Analytics.Simulation;
 
@@ -62,6 +63,7 @@ internal static class SampledPassage
     /// <summary>A count of none is not certain, and gets the error of a count of one.</summary>
     private static double Error(double variance, double trials) => Math.Sqrt(Math.Max(variance, 1 / trials) / trials);
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static int NextCrossing(float[] trace, int from, double thresholdMv)
     {
         while (from < trace.Length && !(trace[from] >= thresholdMv && trace[from - 1] < thresholdMv))
