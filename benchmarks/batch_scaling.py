@@ -10,19 +10,19 @@ import sys
 import tempfile
 from pathlib import Path
 
-from processes import check, find_tool, measure, simulate
+from processes import Cost, check, find_tool, measure, simulate
 
 DISTINCT_RECORDINGS = 10
 
 
-def run(tool, folder, expected):
+def run(tool: str, folder: Path, expected: str) -> Cost:
     cost = measure([tool, "run"], folder)
     if not cost.output[-1].startswith(expected):
         sys.exit(f"Expected '{expected}', but the run ended with: {cost.output[-1]}")
     return cost
 
 
-def first_run_and_rerun(tool, folder, originals, count):
+def first_run_and_rerun(tool: str, folder: Path, originals: list[Path], count: int) -> tuple[Cost, Cost]:
     (folder / "data").mkdir(parents=True)
     for index in range(count):
         shutil.copy2(originals[index % len(originals)], folder / "data" / f"cell{index}.h5")
@@ -30,7 +30,7 @@ def first_run_and_rerun(tool, folder, originals, count):
     return run(tool, folder, f"{count} analysed"), run(tool, folder, f"0 analysed, {count} up to date")
 
 
-def main():
+def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--tool", default="vmpipe", help="the vmpipe to measure (default: the one on PATH)")
     parser.add_argument("--recordings", type=int, default=2000, help="in the larger batch (default: 2000)")

@@ -17,7 +17,7 @@ class Result:
     def __init__(self, recording: Path) -> None:
         self.recording = recording
         self.scenario = recording.stem.split("-")[0]
-        self.truth = _read_truth(recording)
+        self.truth = read_truth(recording)
         (summary,) = recording.parent.glob(f"results/{recording.stem}-*/summary.json")
         self.summary: dict[str, Any] = json.loads(summary.read_text(encoding="utf-8"))
         self._folder = summary.parent
@@ -44,15 +44,19 @@ Results = dict[str, list[Result]]   # by scenario
 
 def analyse(tool: str, folder: Path, scenarios: Sequence[str], seeds: Sequence[int]) -> Results:
     """Ends the benchmark if vmpipe fails on a recording, since none of them is faulty."""
-    recordings = [folder.resolve() / f"{scenario}-{seed}.h5" for scenario in scenarios for seed in seeds]
-    # JSON is also YAML. vmpipe skips what it has already analysed with the same build and settings.
-    settings = {"version": 1, "inputs": [_input(path) for path in recordings],
-                "output": {"directory": "results", "csv": True, "report": False}}
-    (folder / "pipeline.yaml").write_text(json.dumps(settings, indent=1))
-    done = subprocess.run([tool, "run", str(folder / "pipeline.yaml")], capture_output=True, text=True)
+    pipeline = write_pipeline(folder, scenarios, seeds, {"directory": "results", "csv": True, "report": False})
+    done = subprocess.run([tool, "run", str(pipeline)], capture_output=True, text=True)
     if done.returncode:
         sys.exit(f"vmpipe exited with {done.returncode}:\n{done.stdout}{done.stderr}")
     return read_results(folder, scenarios, seeds)
+
+
+def write_pipeline(folder: Path, scenarios: Sequence[str], seeds: Sequence[int], output: dict[str, Any]) -> Path:
+    recordings = [folder.resolve() / f"{scenario}-{seed}.h5" for scenario in scenarios for seed in seeds]
+    # JSON is also YAML. vmpipe skips what it has already analysed with the same build and settings.
+    settings = {"version": 1, "inputs": [_input(path) for path in recordings], "output": output}
+    (folder / "pipeline.yaml").write_text(json.dumps(settings, indent=1))
+    return folder / "pipeline.yaml"
 
 
 def read_results(folder: Path, scenarios: Sequence[str], seeds: Sequence[int]) -> Results:
@@ -62,11 +66,11 @@ def read_results(folder: Path, scenarios: Sequence[str], seeds: Sequence[int]) -
 def _input(recording: Path) -> dict[str, Any]:
     steps = recording.with_stem("steps-" + recording.stem.split("-")[1])
     entry: dict[str, Any] = {"path": str(recording), "model": {"membrane": {"measure_from": str(steps)}}}
-    if stimuli := _read_truth(recording).get("stimuli_ms"):
+    if stimuli := read_truth(recording).get("stimuli_ms"):
         entry["stimuli"] = [f"{time} ms" for time in stimuli]
     return entry
 
 
-def _read_truth(recording: Path) -> dict[str, Any]:
+def read_truth(recording: Path) -> dict[str, Any]:
     truth: dict[str, Any] = json.loads(recording.with_suffix(".truth.json").read_text())
     return truth

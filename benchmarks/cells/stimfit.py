@@ -2,13 +2,14 @@
 import os
 import time
 from multiprocessing import Pool
+from pathlib import Path
 from typing import NamedTuple, Sequence
 
 import h5py
 import numpy as np
 import stfio
 
-from analysis import Result
+from analysis import Result, read_truth
 from cell import STEP_MS, Array
 from scores import f1_of
 
@@ -31,19 +32,38 @@ def detect(results: Sequence[Result], synapse: str) -> list[Detection]:
         return pool.starmap(_detect, [(result, synapse) for result in results])
 
 
+def criterion_seconds(recordings: Sequence[Path]) -> float:
+    """What the deconvolution alone takes on one core, without reading the files or finding the peaks."""
+    with Pool(1, initializer=_discard_output) as pool:
+        return sum(pool.map(_time_criterion, recordings))
+
+
 def _discard_output() -> None:
     """Stimfit prints its progress from C++, past sys.stdout."""
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
 
 
-def _detect(result: Result, synapse: str) -> Detection:
-    with h5py.File(result.recording) as file:
+def _criterion(recording: Path, synapse: str) -> tuple[Array, float]:
+    """The deconvolved trace in SDs, and the seconds it took."""
+    truth = read_truth(recording)
+    with h5py.File(recording) as file:
         vm = file["vm"][0].astype(float) * (1 if synapse == "excitatory" else -1)
-    template = _template(result.truth["time_constant_ms"], result.truth["kinetics_ms"][synapse][1])
+    vm -= vm.mean()
+    template = _template(truth["time_constant_ms"], truth["kinetics_ms"][synapse][1])
     start = time.process_time()
-    deconvolved_sd = stfio.detect_events(vm - vm.mean(), template, STEP_MS, "deconvolution", False, LOW_PASS_KHZ)
+    deconvolved_sd = stfio.detect_events(vm, template, STEP_MS, "deconvolution", False, LOW_PASS_KHZ)
+    return deconvolved_sd, time.process_time() - start
+
+
+def _time_criterion(recording: Path) -> float:
+    return _criterion(recording, "excitatory")[1]
+
+
+def _detect(result: Result, synapse: str) -> Detection:
+    deconvolved_sd, seconds = _criterion(result.recording, synapse)
+    start = time.process_time()
     found_ms = STEP_MS * np.array(stfio.peak_detection(deconvolved_sd, THRESHOLD_SD, round(SPACING_MS / STEP_MS)), float)
-    seconds = time.process_time() - start
+    seconds += time.process_time() - start
     return Detection(abs(len(found_ms) / len(result.truth["event_times_ms"]) - 1), f1_of(found_ms, result), seconds)
 
 

@@ -174,7 +174,8 @@ internal static class Samples
         for (int block = 0; block < means.Length; block++)
         {
             ref float first = ref Unsafe.Add(ref start, (nint)block * blockLength);
-            Vector128<float> origin = Vector128.Create(first), sums = fresh & (Vector128.LoadUnsafe(ref first, (nuint)last) - origin);
+            Vector128<float> origin = Vector128.Create(first);
+            Vector128<float> sums = fresh & (Vector128.LoadUnsafe(ref first, (nuint)last) - origin);
             for (nuint offset = 0; offset < (nuint)last; offset += Lanes)
             {
                 sums += Vector128.LoadUnsafe(ref first, offset) - origin;

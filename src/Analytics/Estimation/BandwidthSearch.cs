@@ -83,20 +83,23 @@ internal sealed record BandwidthSearch(CrossValidation LeftOut, double[] Bandwid
         IEnumerable<int> timeFolds = Enumerable.Range(0, TimeFolds);
         return leftOut switch
         {
-            CrossValidation.Trials => conductance.Folds.Select(fold => (total.Plus(fold, -1), HoldOut(fold, 0, fold.Times.Count, new(fold.Times.Count)))),
+            CrossValidation.Trials => conductance.Folds.Select(fold =>
+                (total.Plus(fold, -1), HoldOut(fold, 0, fold.Times.Count, new(fold.Times.Count)))),
             CrossValidation.Blocks => timeFolds.Select(fold => SplitInTime(total, fold, block, gapBlocks: 1)),
             _ => timeFolds.Select(fold => SplitInTime(total, fold, block: 1, gapBlocks: 0)),
         };
     }
 
-    private static (WeightedSeries Train, List<HeldOut> Test) SplitInTime(WeightedSeries total, int fold, int block, int gapBlocks)
+    private static (WeightedSeries Train, List<HeldOut> Test) SplitInTime(
+        WeightedSeries total, int fold, int block, int gapBlocks)
     {
         WeightedSeries train = total with { Sums = [.. total.Sums], Weights = [.. total.Weights] };
         int count = total.Times.Count;
         List<HeldOut> test = new(count / TimeFolds + block);
         for (int start = (fold - TimeFolds) * block; start - gapBlocks * block < count; start += TimeFolds * block)
         {
-            Range removed = Math.Clamp(start - gapBlocks * block, 0, count)..Math.Clamp(start + (1 + gapBlocks) * block, 0, count);
+            int gap = gapBlocks * block;
+            Range removed = Math.Clamp(start - gap, 0, count)..Math.Clamp(start + block + gap, 0, count);
             train.Sums.AsSpan(removed).Clear();
             train.Weights.AsSpan(removed).Clear();
             HoldOut(total, Math.Max(start, 0), Math.Min(start + block, count), test);

@@ -73,7 +73,8 @@ internal readonly record struct Inversion(Membrane Membrane, double ReversalMv, 
         Span<Vector<float>> results = MemoryMarshal.Cast<float, Vector<float>>(conductance[from..]);
         ReadOnlySpan<Vector<float>> firsts = MemoryMarshal.Cast<float, Vector<float>>(voltageMv[from..])[..results.Length];
         ReadOnlySpan<Vector<float>> seconds = MemoryMarshal.Cast<float, Vector<float>>(voltageMv[(from + 1)..])[..results.Length];
-        ReadOnlySpan<Vector<float>> currents = currentPa.Length == 1 ? [] : MemoryMarshal.Cast<float, Vector<float>>(currentPa[from..]);
+        ReadOnlySpan<Vector<float>> currents =
+            currentPa.Length == 1 ? [] : MemoryMarshal.Cast<float, Vector<float>>(currentPa[from..]);
         Vector<float> steady = new(currentPa[0]);
         int i = 0;
         for (; i < results.Length; i++)

@@ -54,7 +54,8 @@ internal sealed class LocalLinearSmoother(WeightedSeries data)
             ref double firstWeight = ref weights[i], firstSum = ref sums[i];
             for (int j = 0; j < taps.Length; j++)
             {
-                Vector<double> weight = Vector.LoadUnsafe(ref firstWeight, (nuint)j), sum = Vector.LoadUnsafe(ref firstSum, (nuint)j);
+                Vector<double> weight = Vector.LoadUnsafe(ref firstWeight, (nuint)j);
+                Vector<double> sum = Vector.LoadUnsafe(ref firstSum, (nuint)j);
                 Vector<double> tap = new(taps[j].Weight), moment = new(taps[j].Moment);
                 s0 = Vector.MultiplyAddEstimate(weight, tap, s0);
                 s1 = Vector.MultiplyAddEstimate(weight, moment, s1);

@@ -95,7 +95,8 @@ internal sealed class SlopeScores
         Span<float> target = slopes.AsSpan(lag + span, inner);
         for (int offset = 1 - span; offset < span; offset++)
         {
-            TensorPrimitives.MultiplyAdd(changes.AsSpan(span + offset, inner), 1 - Math.Abs(offset) / (float)span, target, target);
+            float weight = 1 - Math.Abs(offset) / (float)span;
+            TensorPrimitives.MultiplyAdd(changes.AsSpan(span + offset, inner), weight, target, target);
         }
 
         return slopes;

@@ -35,7 +35,8 @@ internal static class OrderStatistics
     private static void Select(Span<double> values, int rank)
     {
         // Should the pivots keep being poor, sorting bounds the cost.
-        for (int rounds = 4 * BitOperations.Log2((uint)values.Length); rounds > 0 && values.Length >= ShortestPartitioned; rounds--)
+        int mostRounds = 4 * BitOperations.Log2((uint)values.Length);
+        for (int round = 0; round < mostRounds && values.Length >= ShortestPartitioned; round++)
         {
             (double a, double b, double c) = (values[values.Length / 4], values[values.Length / 2], values[^(values.Length / 4)]);
             double pivot = double.MaxNative(double.MinNative(a, b), double.MinNative(double.MaxNative(a, b), c));

@@ -48,7 +48,8 @@ internal static class EqualisedTrials
             shiftMv.LinearInto(new TimeGrid(samples[start], samples.StepMs, length), chunkMv[..length]);
             for (int i = 0; i < length; i += Vector<float>.Count)
             {
-                Vector<float> shift = Vector.Narrow(Lanes.Load<double>(chunkMv, i), Lanes.Load<double>(chunkMv, i + Vector<double>.Count));
+                Vector<float> shift =
+                    Vector.Narrow(Lanes.Load<double>(chunkMv, i), Lanes.Load<double>(chunkMv, i + Vector<double>.Count));
                 Lanes.Store(Lanes.Load<float>(voltageMv, start + i) - shift, result, start + i);
             }
         }

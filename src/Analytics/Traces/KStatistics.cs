@@ -80,7 +80,8 @@ internal sealed record KStatistics(int[] Counts, double[][] ByOrder)
         }
 
         public void Add(
-            ReadOnlySpan<float> first, ReadOnlySpan<float> second, ReadOnlySpan<float> third, ReadOnlySpan<float> fourth, int length)
+            ReadOnlySpan<float> first, ReadOnlySpan<float> second, ReadOnlySpan<float> third, ReadOnlySpan<float> fourth,
+            int length)
         {
             ReadOnlySpan<Vector<float>> a = VectorsOf(first, length), b = VectorsOf(second, length);
             ReadOnlySpan<Vector<float>> c = VectorsOf(third, length), d = VectorsOf(fourth, length);

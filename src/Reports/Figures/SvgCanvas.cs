@@ -87,7 +87,8 @@ internal sealed class SvgCanvas : SvgRenderContext
         (long whole, long hundredths) = Math.DivRem(Math.Abs(scaled), 100);
         Utf8Formatter.TryFormat(whole, text[length..], out int digits);
         length += digits;
-        (text[length], text[length + 1], text[length + 2]) = ((byte)'.', (byte)('0' + hundredths / 10), (byte)('0' + hundredths % 10));
+        text[length] = (byte)'.';
+        (text[length + 1], text[length + 2]) = ((byte)('0' + hundredths / 10), (byte)('0' + hundredths % 10));
         svg.Advance(length + 3);
     }
 }

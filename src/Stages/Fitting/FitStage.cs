@@ -89,9 +89,11 @@ internal sealed record FitStage : Stage<FitResult>
         StageInput input, EventsResult? events, Func<double, FluctuationData?> dataUpTo, CancellationToken cancellation)
     {
         // Under a changing current every error of the membrane would pass for input, and so would a firing cell's own channels.
+        // The jumps between states would pass for a few large events.
         Refusal? obstacle = events is null ? null
             : input.Kind == RecordingKind.Steps ? Refusal.NoSingleEvents
             : events.IsFiring ? Refusal.Firing
+            : input.Find<StatesResult>() is { Spans.Count: > 0 } ? Refusal.States
             : null;
         if (obstacle is { } why && input.Neuron.Synapses is [{ RateHz: null }])
         {

@@ -183,6 +183,7 @@ internal sealed class FittedParameters(ModelEstimate before, IdentifiedFit resul
         Refusal.NeedsOneSynapse => "with two synapse types it cannot be told from the quantal conductance",
         Refusal.NoSignOfEvents => "no events stand out, and the fluctuations lack the skew that synaptic events would give them",
         Refusal.Firing => "the cell fires too much for the fluctuations to be those of its input",
+        Refusal.States => "too few single events stand out in the down states",
         Refusal.NoSingleEvents => "too few single events stand out between the edges and spikes",
         Refusal.NotIdentifiable when target.Parameter == FreeParameter.AmplitudeCv =>
             "the data cannot identify it, since they set it no upper limit",

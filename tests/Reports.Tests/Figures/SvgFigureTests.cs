@@ -1,4 +1,7 @@
+using System.Globalization;
 using System.Xml.Linq;
+using OxyPlot;
+using OxyPlot.Series;
 using RecordingPipeline.Reports.Figures;
 using RecordingPipeline.Stages.Estimation;
 
@@ -37,6 +40,23 @@ public sealed class SvgFigureTests
         var figures = analysis.Report().Figures.ToDictionary(figure => figure.Id);
 
         Assert.Equal(Areas(figures["conductance"]) + 1, Areas(figures["rate"]));
+    }
+
+    [Fact]
+    public void Points_lie_where_OxyPlot_would_write_them()
+    {
+        DataPoint[] points = [.. Enumerable.Range(0, 50).Select(k => new DataPoint(k, Math.Sin(k * k)))];
+        PlotModel Plot() =>
+            new() { Series = { new LineSeries { ItemsSource = points }, new AreaSeries { ItemsSource = points } } };
+        static IEnumerable<double> Coordinates(XDocument svg) => svg.Descendants().Attributes("points")
+            .SelectMany(outline => outline.Value.Split([' ', ','], StringSplitOptions.RemoveEmptyEntries))
+            .Select(text => double.Parse(text, CultureInfo.InvariantCulture));
+
+        var ours = XDocument.Load(new MemoryStream(SvgCanvas.Export(Plot(), 300, 200)));
+
+        var theirs = XDocument.Parse(SvgExporter.ExportToString(Plot(), 300, 200, isDocument: true, new ArialMetrics()));
+        Assert.NotEmpty(Coordinates(ours));
+        Assert.Equal(Coordinates(theirs), Coordinates(ours), (a, b) => Math.Abs(a - b) < 0.006);
     }
 
     private static XDocument Parse(Figure figure) => XDocument.Load(new MemoryStream(SvgFigure.Render(figure)));

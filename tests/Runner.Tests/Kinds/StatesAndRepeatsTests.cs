@@ -42,6 +42,20 @@ public sealed class StatesAndRepeatsTests : IDisposable
     }
 
     [Fact]
+    public void The_jumps_between_states_are_not_taken_for_events()
+    {
+        // Even the down states are too busy for single events.
+        double[] ratesHz = [.. Enumerable.Range(0, 15_000).Select(ms => ms % 1000 < 600 ? 400.0 : 2500)];
+
+        JsonNode summary = Analyse(Write(Respond(Waveform.Sampled(new(0, 1, ratesHz.Length), ratesHz), 15_000)), ["kind=states"]);
+
+        JsonNode size = summary["parameters"]!["excitatory.quantal_conductance"]!;
+        Assert.NotEqual("fitted", (string?)size["origin"]);
+        Assert.Null(summary["parameters"]!["excitatory.up_rate"]!["value"]);
+        Assert.Contains("in the down states", summary.ToJsonString(), StringComparison.Ordinal);
+    }
+
+    [Fact]
     public void A_trace_without_states_gets_an_empty_table_and_a_warning()
     {
         JsonNode summary = Analyse(Write(Respond(Waveform.Constant(500), 10_000)), ["stages=[clean, states, state_input]"]);

@@ -25,7 +25,8 @@ internal sealed class Correlator
     public Correlator(IReadOnlyList<float[]> templates, int shortestLength)
     {
         (fft, count) = (new RealFft(shortestLength), templates.Count);
-        (reversed, turns, work, signalSpectrum) = (new int[Length], new (float, float)[Length], new Pair[Length], new (float, float)[Length]);
+        (reversed, turns) = (new int[Length], new (float, float)[Length]);
+        (work, signalSpectrum) = (new Pair[Length], new (float, float)[Length]);
         for (int k = 1; k < Length; k++)
         {
             reversed[k] = reversed[k / 2] / 2 + k % 2 * (Length / 2);
@@ -97,7 +98,7 @@ internal sealed class Correlator
         return packed;
     }
 
-    /// <summary>The inverse transform of a product of spectra: Cooley and Tukey's, depth first so that it stays in cache.</summary>
+    /// <summary>The inverse transform of a product of spectra: Cooley and Tukey's, depth first to stay in cache.</summary>
     private void Invert(ReadOnlySpan<Pair> templates, ReadOnlySpan<(float, float)> signal, Span<Pair> result)
     {
         if (result.Length == 4)

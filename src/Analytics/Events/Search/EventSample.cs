@@ -3,7 +3,7 @@ using RecordingPipeline.Analytics.Events.Shapes;
 
 namespace RecordingPipeline.Analytics.Events.Search;
 
-/// <summary>Whitened events, each with some slack about its onset, laid side by side so that a vector holds one bin of several.</summary>
+/// <summary>Whitened events with some slack about their onsets, side by side so that a vector holds one bin of several.</summary>
 internal sealed class EventSample
 {
     /// <summary>An onset may move this many bins each way as the shapes change.</summary>
@@ -31,7 +31,8 @@ internal sealed class EventSample
     /// <param name="shapes">Each of norm 1, with the index of its site.</param>
     public (double LogScale, double[] BySite)[] Likelihoods((int Site, float[] Whitened)[] shapes)
     {
-        float[][] padded = Array.ConvertAll(shapes, shape => (float[])[.. new float[Onsets - 1], .. shape.Whitened, .. new float[Onsets - 1]]);
+        float[] margin = new float[Onsets - 1];
+        float[][] padded = Array.ConvertAll(shapes, shape => (float[])[.. margin, .. shape.Whitened, .. margin]);
         var logs = new Vector<float>[shapes.Length * Onsets];
         var bySite = new Vector<float>[Site.All.Count];
         var likelihoods = new (double, double[])[Count];

@@ -10,6 +10,7 @@ internal enum Refusal
     NoSignOfEvents,
     NoSingleEvents,
     Firing,
+    States,
     NotIdentifiable,
     AtBound,
     NotConverged,

@@ -33,7 +33,8 @@ internal sealed class Taper
         timeSquares = TensorPrimitives.Dot<double>(Weights, Squares);
         TensorPrimitives.Multiply<double>(timed, Weights, timed);
         TensorPrimitives.Multiply<double>(Weights, Weights, Squares);
-        (SumOfSquares, SumOfFourthPowers) = (TensorPrimitives.Sum<double>(Squares), TensorPrimitives.SumOfSquares<double>(Squares));
+        SumOfSquares = TensorPrimitives.Sum<double>(Squares);
+        SumOfFourthPowers = TensorPrimitives.SumOfSquares<double>(Squares);
     }
 
     /// <summary>0 where the segment is masked.</summary>
