@@ -39,10 +39,14 @@ internal sealed record EventAnalysis(
     {
         Detection detection = EventDetector.Run(stretches, prior, cancellation);
         EventFamily[] families = [.. detection.Bank.Families.Select((_, index) => Describe(detection, index, cancellation))];
+
+        // Where the commoner events cannot be told apart, those of the other sign may only make up for their misfits.
+        IEnumerable<EventFamily> others = families.Skip(1).Where(family => family.Found > 0)
+            .Select(family => AreResolved(families[0]) ? family : family with { Totals = null });
         PspFamily first = detection.Bank.Families[0];
         return new EventAnalysis(
             [.. detection.Psps.OrderBy(psp => psp.Trial).ThenBy(psp => psp.TimeMs)],
-            [families[0], .. families.Skip(1).Where(family => family.Found > 0)],
+            [families[0], .. others],
             detection.WatchedMs,
             stretches.Sum(each => (double)TensorPrimitives.Sum<float>(each.VoltageMv))
                 / stretches.Sum(each => (double)each.Bins.Count),

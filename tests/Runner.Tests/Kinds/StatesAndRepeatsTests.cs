@@ -45,7 +45,7 @@ public sealed class StatesAndRepeatsTests : IDisposable
     public void The_jumps_between_states_are_not_taken_for_events()
     {
         // Even the down states are too busy for single events.
-        double[] ratesHz = [.. Enumerable.Range(0, 15_000).Select(ms => ms % 1000 < 600 ? 400.0 : 2500)];
+        double[] ratesHz = [.. Enumerable.Range(0, 15_000).Select(ms => ms % 1000 < 600 ? 1500.0 : 6000)];
 
         JsonNode summary = Analyse(Write(Respond(Waveform.Sampled(new(0, 1, ratesHz.Length), ratesHz), 15_000)), ["kind=states"]);
 

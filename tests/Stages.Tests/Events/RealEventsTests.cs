@@ -22,6 +22,14 @@ public sealed class RealEventsTests
     }
 
     [Fact]
+    public void Fluctuations_of_both_signs_near_threshold_get_no_rate()
+    {
+        Analysis analysis = SliceRecording.Analyse(RecordingReader.Read(Prerequisite.PublicRecording("abf/PYR5_rebound.abf")));
+
+        Assert.Equal(double.NaN, analysis.Parameters["inhibitory.rate"].Value);
+    }
+
+    [Fact]
     public void Events_added_to_it_come_back_and_raise_the_rate_by_theirs()
     {
         const int Added = 240;
