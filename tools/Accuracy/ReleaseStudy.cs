@@ -1,4 +1,5 @@
 using MathNet.Numerics.Statistics;
+using RecordingPipeline.Analytics.Numerics;
 using RecordingPipeline.Analytics.Release;
 
 namespace RecordingPipeline.Accuracy;

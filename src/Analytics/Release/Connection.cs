@@ -146,6 +146,6 @@ internal sealed class Connection
         double[] known = [.. values.Where(double.IsFinite)];
         (double mean, double sd) = known.MeanStandardDeviation();
         double reach = known.Length > 1 ? Tails.Student95(known.Length - 1) * sd / Math.Sqrt(known.Length) : double.NaN;
-        return new Bounded(mean, mean - reach, mean + reach);
+        return Bounded.About(mean, reach);
     }
 }

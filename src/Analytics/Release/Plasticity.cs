@@ -19,7 +19,7 @@ internal sealed record AmplitudeSummary(int Count, Bounded MeanMv, Bounded Varia
         double fourth = amplitudesMv.Select(mv => Math.Pow(mv - mean, 4)).Mean() / (variance * variance);
         double factor = Math.Exp(student * Math.Sqrt(Math.Max(fourth - (count - 3.0) / (count - 1), 1) / count));
         return new AmplitudeSummary(
-            count, new Bounded(mean, mean - reach, mean + reach), new Bounded(variance, variance / factor, variance * factor),
+            count, Bounded.About(mean, reach), new Bounded(variance, variance / factor, variance * factor),
             mean > reach ? Math.Sqrt(Math.Max(variance - noiseVarianceMv2, 0)) / mean : double.NaN,
             failures.ShareOf(amplitudesMv));
     }

@@ -4,25 +4,6 @@ using RecordingPipeline.Analytics.Numerics;
 
 namespace RecordingPipeline.Analytics.Release;
 
-/// <summary>A value with its 95% interval. An end that the data leave open is NaN.</summary>
-internal readonly record struct Bounded(double Value, double Low, double High)
-{
-    public static readonly Bounded Unknown = new(double.NaN, double.NaN, double.NaN);
-
-    public bool IsClosed => double.IsFinite(Low) && double.IsFinite(High);
-
-    public double? KnownLow => double.IsFinite(Low) ? Low : null;
-
-    public double? KnownHigh => double.IsFinite(High) ? High : null;
-
-    /// <summary>Under a function that keeps or reverses the order.</summary>
-    public Bounded Map(Func<double, double> function) => function(Low) > function(High)
-        ? new(function(Value), function(High), function(Low))
-        : new(function(Value), function(Low), function(High));
-
-    public bool Covers(double truth) => !(truth < Low) && !(truth > High);
-}
-
 /// <summary>
 /// Profile-likelihood intervals: all values that some number of sites fits nearly as well as the best fit does.
 /// </summary>

@@ -1,3 +1,5 @@
+using RecordingPipeline.Analytics.Numerics;
+
 namespace RecordingPipeline.Analytics.Release;
 
 /// <summary>One stimulus of a protocol beside the fitted model. Amplitudes are signed so that responses are positive.</summary>

@@ -1,3 +1,5 @@
+using RecordingPipeline.Analytics.Numerics;
+
 namespace RecordingPipeline.Analytics.Release;
 
 /// <summary>The release model that makes the measured trains most likely.</summary>

@@ -20,7 +20,7 @@ internal sealed record TrialEffect(double Gain, double GainError, double OffsetM
 /// <param name="EventArea">Null with two synapse types, or with too short a sweep.</param>
 /// <param name="Responses">For each current.</param>
 internal sealed record GainFit(
-    IReadOnlyList<TrialEffect> Trials, Estimate Cv, double OffsetSdMv, SlowEventArea? EventArea,
+    IReadOnlyList<TrialEffect> Trials, Bounded Cv, double OffsetSdMv, SlowEventArea? EventArea,
     IReadOnlyList<GainResponse> Responses)
 {
     // So many variances cannot be told apart with fewer repeats.
@@ -72,7 +72,7 @@ internal sealed record GainFit(
         bool hasArea = drives.ReversalsMv.Count == 1 && neuron.Synapses.Count == 1 && 2 * length >= wanted && !isSteady;
         return new GainFit(
             [.. windows.SelectMany(own => usable.Contains(own) ? Effects(own, fit) : own.Residuals.Select(_ => Unseen(fit)))],
-            isSteady ? Estimate.Unknown : Spread(usable, fit),
+            isSteady ? Bounded.Unknown : Spread(usable, fit),
             Math.Sqrt(fit.Weights[(int)Variation.Offset]),
             hasArea ? Area(fit, drives.Membrane) : null,
             [.. drives.Conditions.Select(own => new GainResponse(drives, own))]);
@@ -138,7 +138,7 @@ internal sealed record GainFit(
     /// Gains measured without shrinkage vary by cv^2 plus their own error. That sum has a chi-square interval, with
     /// Satterthwaite's degrees of freedom, and the error is taken off its ends.
     /// </summary>
-    private static Estimate Spread(TrialWindows[] windows, VarianceComponents fit)
+    private static Bounded Spread(TrialWindows[] windows, VarianceComponents fit)
     {
         double variance = fit.Weights[(int)Variation.Gain];
         double Total(TrialWindows own) => variance + 1 / (own.MeanMv * NoiseCovariance(own, fit).Cholesky().Solve(own.MeanMv));
@@ -149,7 +149,7 @@ internal sealed record GainFit(
         double sampling = fit.Variance((int)Variation.Gain) + 6 * Math.Pow(variance, 3) / repeats;
         double freedom = Math.Clamp(2 * total * total / sampling, 1, repeats);
         double End(double share) => Math.Sqrt(Math.Max(0, total * (freedom / ChiSquared.InvCDF(freedom, share) - 1) + variance));
-        return new Estimate(Math.Sqrt(variance), End(0.975), End(0.025));
+        return new Bounded(Math.Sqrt(variance), End(0.975), End(0.025));
     }
 
     private static SlowEventArea? Area(VarianceComponents fit, Membrane membrane)

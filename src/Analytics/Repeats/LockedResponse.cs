@@ -7,7 +7,7 @@ namespace RecordingPipeline.Analytics.Repeats;
 /// The <see cref="ResponseShape"/> of one synapse type's conductance, with intervals from a bootstrap of trials.
 /// </summary>
 internal sealed record LockedResponse(
-    Estimate SpontaneousNs, Estimate OnsetMs, Estimate PeakMs, Estimate PeakNs, Estimate AreaNsMs)
+    Bounded SpontaneousNs, Bounded OnsetMs, Bounded PeakMs, Bounded PeakNs, Bounded AreaNsMs)
 {
     private const int Resamples = 100;
     private const int FewestTrials = 3;
@@ -41,7 +41,7 @@ internal sealed record LockedResponse(
 
         LockedResponse? Describe(ResponseShape shape, int type)
         {
-            Estimate With(Func<ResponseShape, double> part, double grain = 0) => Estimate
+            Bounded With(Func<ResponseShape, double> part, double grain = 0) => Bounded
                 .About(part(shape), perSd * Math.Sqrt(Robust.Variance(resampled.Select(shapes => part(shapes[type])))))
                 .Widened(grain);
             return !shape.IsClear ? null : new LockedResponse(

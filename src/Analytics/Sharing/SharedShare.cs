@@ -5,15 +5,6 @@ using RecordingPipeline.Analytics.Traces;
 
 namespace RecordingPipeline.Analytics.Sharing;
 
-/// <summary>An estimate with its 95% interval.</summary>
-internal readonly record struct Bounded(double Value, double Low, double High)
-{
-    public static Bounded OfLogarithm(double log, double halfWidth) =>
-        new(Math.Exp(log), Math.Exp(log - halfWidth), Math.Exp(log + halfWidth));
-
-    public Bounded Times(double factor) => new(Value * factor, Low * factor, High * factor);
-}
-
 /// <summary>A synapse type with the events that the fit gives it.</summary>
 /// <param name="PeakMv">Of one event at rest.</param>
 /// <param name="DecayMs">Null if the kernel was kept.</param>
@@ -123,7 +114,7 @@ internal sealed class SharedShare
             * Math.Sqrt(spectrum.Trials.Sum(trial => Math.Pow(trial.Share * (Sum(trial.Density) - measured), 2)));
         return new DriveVariance(
             spectrum.MeanMv,
-            new Bounded(measured, measured - error, measured + error),
+            Bounded.About(measured, error),
             Sum(model.Densities(values, spectrum)),
             Sum(model.Densities([0, .. values[1..]], spectrum)));
     }

@@ -57,14 +57,14 @@ internal sealed class StateSample
 
     public double CurrentPa => Jackknife(sums => sums[Current] / sums[Count]).Value;
 
-    public Estimate ConductanceNs => Interval(sums => membrane.LeakConductanceNs * sums[Conductance] / sums[Count]);
+    public Bounded ConductanceNs => Interval(sums => membrane.LeakConductanceNs * sums[Conductance] / sums[Count]);
 
-    public Estimate MeanMv => Interval(sums => membrane.RestingPotentialMv + sums[Voltage] / sums[Count]);
+    public Bounded MeanMv => Interval(sums => membrane.RestingPotentialMv + sums[Voltage] / sums[Count]);
 
     /// <summary>Over all stays together, so differences between them count.</summary>
-    public Estimate SdMv => Interval(sums => Math.Sqrt(Variance(sums)));
+    public Bounded SdMv => Interval(sums => Math.Sqrt(Variance(sums)));
 
-    public Estimate Skewness => Interval(sums =>
+    public Bounded Skewness => Interval(sums =>
     {
         double mean = sums[Voltage] / sums[Count];
         return (sums[Cubes] / sums[Count] - 3 * mean * Variance(sums) - mean * mean * mean) / Math.Pow(Variance(sums), 1.5);
@@ -107,10 +107,10 @@ internal sealed class StateSample
         return sums;
     }
 
-    private Estimate Interval(Func<double[], double> statistic)
+    private Bounded Interval(Func<double[], double> statistic)
     {
         (double value, double error) = Jackknife(statistic);
-        return Estimate.About(value, Tails.Student95(Math.Max(1, stays.Count - 1)) * error);
+        return Bounded.About(value, Tails.Student95(Math.Max(1, stays.Count - 1)) * error);
     }
 
     private (double Value, double Error) Jackknife(Func<double[], double> statistic)

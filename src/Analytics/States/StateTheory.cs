@@ -13,7 +13,7 @@ namespace RecordingPipeline.Analytics.States;
 /// <param name="Departure">The logarithm of that ratio, in standard errors.</param>
 /// <param name="PValue">Of that departure, two-sided.</param>
 internal sealed record StateTheory(
-    double MeanMv, double SdMv, double Skewness, Estimate SlowRatio, double Departure, double PValue)
+    double MeanMv, double SdMv, double Skewness, Bounded SlowRatio, double Departure, double PValue)
 {
     // The SD allowed for what one compartment leaves out: dendrites saturate in an up state, and attenuate events unequally.
     private const double ModelError = 0.1;
@@ -38,7 +38,7 @@ internal sealed record StateTheory(
         };
         double[] cumulants = Predictor.Stationary(steady, options: new() { Order = 3 }, cancellation: cancellation).Cumulants;
         var theory = new StateTheory(
-            cumulants[0], Math.Sqrt(cumulants[1]), cumulants[2] / Math.Pow(cumulants[1], 1.5), Estimate.Unknown, double.NaN,
+            cumulants[0], Math.Sqrt(cumulants[1]), cumulants[2] / Math.Pow(cumulants[1], 1.5), Bounded.Unknown, double.NaN,
             double.NaN);
         if (sample.EventArea is not { } area
             || !(sample.ConductanceNs.Widened(levelDoubtNs).Low > MostLevelError * conductanceNs))
@@ -54,7 +54,7 @@ internal sealed record StateTheory(
         double freedom = Math.Min(1000, (sample.LongStayCount - 1) * Math.Pow(error / sampling, 4));
         return theory with
         {
-            SlowRatio = Estimate.About(ratio, 0).Times(1, Tails.Student95(freedom) * error),
+            SlowRatio = Bounded.About(ratio, 0).Times(1, Tails.Student95(freedom) * error),
             Departure = departure,
             PValue = Tails.TwoSidedStudent(departure, freedom),
         };

@@ -1,5 +1,6 @@
 using RecordingPipeline.Analytics.Cleaning;
 using RecordingPipeline.Analytics.Model;
+using RecordingPipeline.Analytics.Numerics;
 using RecordingPipeline.Analytics.Release;
 using RecordingPipeline.Reports.Figures;
 

@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using RecordingPipeline.Analytics.Numerics;
 using RecordingPipeline.Analytics.Release;
 using RecordingPipeline.Reports.Figures;
 using RecordingPipeline.Reports.Prose;

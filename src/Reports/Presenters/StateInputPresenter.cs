@@ -1,3 +1,4 @@
+using RecordingPipeline.Analytics.Numerics;
 using RecordingPipeline.Analytics.Repeats;
 using RecordingPipeline.Analytics.States;
 using RecordingPipeline.Reports.Figures;
@@ -78,7 +79,7 @@ internal sealed class StateInputPresenter : Presenter<StateInputResult>
         }
 
         string[] names = [.. tested.Select(each => $"{each.State}")];
-        float[] Each(Func<Estimate, double> part) => Series.Singles(tested.Select(each => part(each.Theory!.SlowRatio)));
+        float[] Each(Func<Bounded, double> part) => Series.Singles(tested.Select(each => part(each.Theory!.SlowRatio)));
         yield return new Remark(
             "The verdict rests on the slow variance alone. The rate comes from the mean, and the SD and skewness "
             + "of Vm also depend on noise and on where the synapses sit on the dendrites.");
@@ -98,5 +99,5 @@ internal sealed class StateInputPresenter : Presenter<StateInputResult>
         });
     }
 
-    private sealed record Statistic(NetworkState State, string Key, string Name, Estimate Measured, double Predicted);
+    private sealed record Statistic(NetworkState State, string Key, string Name, Bounded Measured, double Predicted);
 }

@@ -16,7 +16,7 @@ internal sealed class TrialsPresenter : Presenter<TrialsResult>
 
     protected override Section Present(TrialsResult result, Analysis analysis, Timeline timeline)
     {
-        Estimate cv = result.Fit?.Cv ?? Estimate.Unknown;
+        Bounded cv = result.Fit?.Cv ?? Bounded.Unknown;
         double[] Each(Func<TrialEffect, double> part) =>
             [.. result.BaselinesMv.Select((_, index) => double.IsNaN(cv.Value) ? double.NaN : part(result.Fit!.Trials[index]))];
         (double[] gains, double[] errors) = (Each(trial => trial.Gain), Each(trial => trial.GainError));

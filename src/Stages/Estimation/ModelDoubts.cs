@@ -12,9 +12,6 @@ namespace RecordingPipeline.Stages.Estimation;
 /// </summary>
 internal static class ModelDoubts
 {
-    /// <summary>10 to 40 ms and 50 to 200 megaohms hold most principal cells.</summary>
-    private const double AssumedFactor = 2;
-
     /// <summary>The baseline of a trace wanders by about this much.</summary>
     private const double AssumedRestMv = 1;
 
@@ -38,8 +35,8 @@ internal static class ModelDoubts
             { Origin: not Origin.Given } assumed => ifAssumed(assumed.Value),
             _ => [],
         };
-        IEnumerable<double> PositiveEnds(string key) =>
-            Ends(key, value => [value / AssumedFactor, value * AssumedFactor]).Where(end => end > 0);
+        IEnumerable<double> PositiveEnds(string key, double assumedFactor) =>
+            Ends(key, value => [value / assumedFactor, value * assumedFactor]).Where(end => end > 0);
 
         // A rest that was read from a held cell moves with the leak, since the held level is what is known.
         double heldPa = input.Parameters[ParameterKey.RestingPotential].Origin == Origin.Assumed
@@ -53,8 +50,9 @@ internal static class ModelDoubts
 
         List<NeuronModel> neurons =
         [
-            .. PositiveEnds(ParameterKey.TimeConstant).Select(endMs => With(cell with { TimeConstantMs = endMs })),
-            .. PositiveEnds(ParameterKey.LeakConductance).Select(endNs => With(WithLeak(endNs))),
+            .. PositiveEnds(ParameterKey.TimeConstant, ParameterDoubt.AssumedTimeConstant)
+                .Select(endMs => With(cell with { TimeConstantMs = endMs })),
+            .. PositiveEnds(ParameterKey.LeakConductance, ParameterDoubt.AssumedLeak).Select(endNs => With(WithLeak(endNs))),
             .. Ends(ParameterKey.RestingPotential, value => [value - AssumedRestMv, value + AssumedRestMv])
                 .Select(endMv => With(cell with { RestingPotentialMv = endMv })),
             .. from synapse in neuron.Synapses

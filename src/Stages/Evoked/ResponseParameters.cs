@@ -1,3 +1,4 @@
+using RecordingPipeline.Analytics.Numerics;
 using RecordingPipeline.Analytics.Release;
 using RecordingPipeline.Stages.Pipeline;
 using RecordingPipeline.Stages.Results;

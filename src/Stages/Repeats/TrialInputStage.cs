@@ -1,4 +1,5 @@
 using RecordingPipeline.Analytics.Model;
+using RecordingPipeline.Analytics.Numerics;
 using RecordingPipeline.Analytics.Repeats;
 using RecordingPipeline.Analytics.Traces;
 using RecordingPipeline.Stages.Estimation;
@@ -87,10 +88,10 @@ internal sealed record TrialInputStage : Stage<TrialInputResult>
     private static void Describe(
         LockedResponse response, string name, InputParameters scale, double? stimulusMs, ModelRevision into)
     {
-        Parameter Since(Estimate timeMs) => InputParameters.Fitted(
+        Parameter Since(Bounded timeMs) => InputParameters.Fitted(
             timeMs.Plus(-stimulusMs ?? 0), "ms", stimulusMs is null ? "From the start of the sweep." : null);
 
-        Estimate levelNs = response.SpontaneousNs.Widened(scale.ZeroDoubtNs);
+        Bounded levelNs = response.SpontaneousNs.Widened(scale.ZeroDoubtNs);
         into.Parameters[name + TrialInputResult.SpontaneousConductance] =
             scale.HasZero ? scale.Conductance(levelNs) : InputParameters.WithoutZero("nS");
         into.Parameters[name + TrialInputResult.SpontaneousRate] =

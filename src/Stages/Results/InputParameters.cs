@@ -1,4 +1,5 @@
 using RecordingPipeline.Analytics.Model;
+using RecordingPipeline.Analytics.Numerics;
 using RecordingPipeline.Analytics.Repeats;
 
 namespace RecordingPipeline.Stages.Results;
@@ -6,9 +7,6 @@ namespace RecordingPipeline.Stages.Results;
 /// <summary>Turns conductances of one synapse type into parameters, with what the doubt in the model adds to them.</summary>
 internal sealed class InputParameters(ModelEstimate model, Synapse synapse)
 {
-    // Neurons' leaks lie mostly between 3 and 30 nS, a factor of e^1.1 about the default.
-    private const double AssumedLeakDoubt = 1.1;
-
     private readonly InputUncertainty doubt = model.UncertaintyOf(synapse.Name);
 
     /// <summary>Whether an event's size was measured or given.</summary>
@@ -29,33 +27,34 @@ internal sealed class InputParameters(ModelEstimate model, Synapse synapse)
     private double NsPerMv =>
         model.Neuron.Membrane.LeakConductanceNs / Math.Max(1, Math.Abs(synapse.ReversalPotentialMv - Rest.Value));
 
-    public static Parameter Fitted(Estimate estimate, string unit, string? note = null) =>
+    public static Parameter Fitted(Bounded estimate, string unit, string? note = null) =>
         new(estimate.Value, unit, Origin.Fitted)
         {
-            Low = double.IsFinite(estimate.Low) ? estimate.Low : null,
-            High = double.IsFinite(estimate.High) ? estimate.High : null,
+            Low = estimate.KnownLow,
+            High = estimate.KnownHigh,
             Note = note,
         };
 
     public static Parameter WithoutZero(string unit) => Parameter.Unknown(
         unit, "Steady input cannot be told from rest here. Give membrane.resting_potential, as it is without input.");
 
-    public Parameter Conductance(Estimate conductanceNs)
+    public Parameter Conductance(Bounded conductanceNs)
     {
         Parameter leak = model.Parameters[ParameterKey.LeakConductance];
         return leak.Origin == Origin.Assumed
             ? Fitted(
-                conductanceNs.Times(1, AssumedLeakDoubt), "nS", "It scales with the assumed leak.")
+                conductanceNs.Times(1, leak.Estimate(ParameterDoubt.AssumedLeak).HalfWidth), "nS",
+                "It scales with the assumed leak.")
             : Fitted(conductanceNs.Times(1, (leak.High - leak.Low) / (2 * leak.Value) ?? 0), "nS");
     }
 
-    public Parameter Rate(Estimate conductanceNs) => PerEvent(conductanceNs.Times(1000).NotBelowZero(), "Hz");
+    public Parameter Rate(Bounded conductanceNs) => PerEvent(conductanceNs.Times(1000).NotBelowZero(), "Hz");
 
-    public Parameter Count(Estimate areaNsMs) => PerEvent(areaNsMs, "");
+    public Parameter Count(Bounded areaNsMs) => PerEvent(areaNsMs, "");
 
-    private Parameter PerEvent(Estimate total, string unit)
+    private Parameter PerEvent(Bounded total, string unit)
     {
-        Estimate events = total.Times(1 / (synapse.QuantalConductanceNs * synapse.Kernel.DecayMs), doubt.EventArea);
+        Bounded events = total.Times(1 / (synapse.QuantalConductanceNs * synapse.Kernel.DecayMs), doubt.EventArea);
         return HasEventSize
             ? Fitted(total.Low >= 0 ? events.NotBelowZero() : events, unit)
             : Parameter.Unknown(

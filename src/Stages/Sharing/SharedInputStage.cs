@@ -1,4 +1,5 @@
 using RecordingPipeline.Analytics.Model;
+using RecordingPipeline.Analytics.Numerics;
 using RecordingPipeline.Analytics.Sharing;
 using RecordingPipeline.Stages.Estimation;
 using RecordingPipeline.Stages.Fitting;

@@ -83,7 +83,7 @@ internal sealed record StateInputStage : Stage<StateInputResult>
             return (InputParameters.WithoutZero("nS"), InputParameters.WithoutZero("Hz"));
         }
 
-        Estimate conductanceNs = sample.ConductanceNs.Widened(scale.ZeroDoubtNs);
+        Bounded conductanceNs = sample.ConductanceNs.Widened(scale.ZeroDoubtNs);
         (Parameter conductance, Parameter rate) = (scale.Conductance(conductanceNs), scale.Rate(conductanceNs));
         const string Least = "It is the least that explains Vm: inhibition at the same time would hide more.";
         return state == NetworkState.Up || types > 1

@@ -1,4 +1,5 @@
 using MathNet.Numerics.Distributions;
+using RecordingPipeline.Analytics.Numerics;
 using RecordingPipeline.Analytics.Release;
 using RecordingPipeline.Analytics.Simulation;
 

@@ -2,6 +2,7 @@ using MathNet.Numerics.Distributions;
 using MathNet.Numerics.LinearAlgebra;
 using MathNet.Numerics.Statistics;
 using RecordingPipeline.Analytics.Model;
+using RecordingPipeline.Analytics.Numerics;
 using RecordingPipeline.Analytics.Repeats;
 using RecordingPipeline.Analytics.Theory;
 using RecordingPipeline.Analytics.Traces;
@@ -81,7 +82,7 @@ public sealed class GainFitTests
     [Fact]
     public void SteadyInputAndTooFewRepeatsGiveNoGain()
     {
-        Assert.Equal(Estimate.Unknown, GainFit.Of(GainedTrials.Simulate(20, 0, 1, 1, topHz: 0).Traces, Neuron)!.Cv);
+        Assert.Equal(Bounded.Unknown, GainFit.Of(GainedTrials.Simulate(20, 0, 1, 1, topHz: 0).Traces, Neuron)!.Cv);
         Assert.Null(GainFit.Of(GainedTrials.Simulate(3, 0.3, 0, 1).Traces, Neuron));
     }
 

@@ -1,6 +1,7 @@
 using MathNet.Numerics.Distributions;
 using MathNet.Numerics.Statistics;
 using RecordingPipeline.Analytics.Model;
+using RecordingPipeline.Analytics.Numerics;
 using RecordingPipeline.Analytics.Repeats;
 using RecordingPipeline.Analytics.Traces;
 
@@ -56,7 +57,7 @@ public sealed class LockedResponseTests
         const double NsPerHz = 1 * 3 / 1000.0;
         LockedResponse[] found = [.. Enumerable.Range(1, 30).Select(
             seed => LockedResponse.Of(new TrialDrives(GainedTrials.Simulate(20, 0.2, 0, seed).Traces, Membrane, [0]), seed)[0]!)];
-        void AssertHolds(double truth, Func<LockedResponse, Estimate> part, double bias)
+        void AssertHolds(double truth, Func<LockedResponse, Bounded> part, double bias)
         {
             Assert.InRange(found.Select(part).Count(each => each.Low <= truth && truth <= each.High), 25, 30);
             Assert.Equal(truth, found.Average(each => part(each).Value), bias);

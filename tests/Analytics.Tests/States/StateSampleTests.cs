@@ -1,5 +1,6 @@
 using RecordingPipeline.Analytics.Cleaning;
 using RecordingPipeline.Analytics.Model;
+using RecordingPipeline.Analytics.Numerics;
 using RecordingPipeline.Analytics.Repeats;
 using RecordingPipeline.Analytics.Simulation;
 using RecordingPipeline.Analytics.States;
@@ -23,7 +24,7 @@ public sealed class StateSampleTests
                 .Where(span => span.State == NetworkState.Up == isUp).Select(span => span.Interior(20, 1)));
         })];
         StateTheory[] theories = Array.ConvertAll(samples, Theory);
-        void AssertHolds(double truth, Func<StateSample, Estimate> part) =>
+        void AssertHolds(double truth, Func<StateSample, Bounded> part) =>
             Assert.InRange(samples.Select(part).Count(each => each.Low <= truth && truth <= each.High), 16, 20);
 
         AssertHolds(rateHz * 1 * 3 / 1000, sample => sample.ConductanceNs);
