@@ -28,13 +28,13 @@ internal static class Baseline
     /// <summary>
     /// The quiet level of the trials' mean, less what the holding current adds to it. NaN if there are no samples.
     /// </summary>
-    public static double RestingPotential(Condition condition, double stepMs, NeuronModel model)
+    public static double RestingPotential(Condition condition, double stepMs, NeuronModel model, int mostBlocks = MostBlocks)
     {
         int length = condition.Trials[0].VoltageMv.Length;
         int block = Math.Min(length, Samples.In(BlockMs, stepMs));
         float[][] trials =
             [.. Samples.Spread(condition.Trials.Count, MostTrials).Select(index => condition.Trials[index].VoltageMv)];
-        int[] all = [.. Samples.Spread(length / block, MostBlocks).Select(index => index * block)];
+        int[] all = [.. Samples.Spread(length / block, mostBlocks).Select(index => index * block)];
         double[] LevelsAt(int[] starts) => Array.FindAll(
             Rows.MeanAcross(trials.Select(trial => Array.ConvertAll(starts, first => Samples.Mean(trial.AsSpan(first, block))))),
             double.IsFinite);

@@ -10,12 +10,12 @@ namespace RecordingPipeline.Analytics.Repeats;
 internal static class EqualisedTrials
 {
     /// <summary>
-    /// New traces with the same mean at each current. A trial keeps the fluctuations of its own gain, whose variance and third
+    /// Traces with the same mean at each current. A trial keeps the fluctuations of its own gain, whose variance and third
     /// cumulant are linear in it and so average to those at gain 1.
     /// </summary>
     /// <param name="fit">Of these traces.</param>
     /// <param name="traces">They are not changed.</param>
-    public static Ensemble Equalise(this GainFit fit, Ensemble traces)
+    public static Ensemble Of(GainFit fit, Ensemble traces)
     {
         List<Condition> conditions = [];
         foreach (var (condition, response) in traces.Conditions.Zip(fit.Responses))

@@ -53,13 +53,16 @@ internal sealed record SensitivityStage : Stage<SensitivityResult>
             (ParameterKey.LeakConductance, Words.Percent(Share), Leak),
         ];
 
+        // The leak goes first, while the spectra of the reported fit are at hand: without a current it does not change them.
+        var refits = changes.Where(entry => input.Parameters[entry.Key].Origin != Origin.Fitted).Reverse()
+            .Select(entry => (entry.Key, entry.Change, Refit(entry.Moved(-1)), Refit(entry.Moved(1))));
+        MembraneRefit Refit(Membrane membrane) => MembraneRefit.Run(fit, membrane, cancellation);
+
         List<Sensitivity> table = [];
         Reported[] results = [.. Results(input, fit)];
-        foreach (var (key, change, moved) in changes.Where(entry => input.Parameters[entry.Key].Origin != Origin.Fitted))
+        foreach (var (key, change, lower, higher) in refits)
         {
-            var lower = MembraneRefit.Run(fit, moved(-1), cancellation);
-            var higher = MembraneRefit.Run(fit, moved(1), cancellation);
-            table.AddRange(results.Select(result =>
+            table.InsertRange(0, results.Select(result =>
                 new Sensitivity(key, change, result.Key, result.Unit, result.Value, result.Under(lower), result.Under(higher))));
         }
 

@@ -18,7 +18,8 @@ internal static class Assumptions
     public static ModelRevision? RestFromBaseline(Ensemble traces, ModelEstimate model)
     {
         if (model.Parameters[ParameterKey.RestingPotential].Origin != Origin.Assumed
-            || BaselineMv(traces, model.Neuron) is not (var restMv and not double.NaN))
+            || Baseline.RestingPotential(traces.Conditions[0], traces.Samples.StepMs, model.Neuron)
+                is not (var restMv and not double.NaN))
         {
             return null;
         }
@@ -79,9 +80,6 @@ internal static class Assumptions
         HasRate(analysis, synapse)
         && (key == ParameterKey.RestingPotential || key == ParameterKey.QuantalConductance(synapse.Name)));
 
-    private static double BaselineMv(Ensemble traces, NeuronModel neuron) =>
-        Baseline.RestingPotential(traces.Conditions[0], traces.Samples.StepMs, neuron);
-
     private static IEnumerable<Diagnostic> OfShiftedRest(Analysis analysis)
     {
         Parameter rest = analysis.Parameters[ParameterKey.RestingPotential];
@@ -90,7 +88,10 @@ internal static class Assumptions
             yield break;
         }
 
-        double baselineMv = BaselineMv(analysis.Ensemble, analysis.Neuron);
+        // A check to within 1 mV needs fewer blocks than an estimate does.
+        const int Blocks = 100;
+        double baselineMv =
+            Baseline.RestingPotential(analysis.Ensemble.Conditions[0], analysis.Ensemble.Samples.StepMs, analysis.Neuron, Blocks);
         double shiftMv = baselineMv - rest.Value;
         double heldMv = rest.Value + analysis.Ensemble.Conditions[0].CurrentPa[0] / analysis.Neuron.Membrane.LeakConductanceNs;
         if (Math.Abs(shiftMv) > LargestRestErrorMv

@@ -16,19 +16,52 @@ internal sealed record MeanConductance(Curve Ns, double ErrorNs);
 internal sealed record FluctuationData(
     CoarseTraces Traces, double VarianceInflation, Func<NeuronModel, MeanConductance[]>? Separate)
 {
+    // A fit asks for the spectra under one membrane several times, as it tries kernels and sets of free parameters.
+    private (Membrane Membrane, double ReversalMv, BandSpectrum[]? Spectra)? latest;
+
     /// <summary>
     /// The spectra of the fluctuations as recovered under a neuron. Null if the trials do not differ or too little is unmasked.
     /// </summary>
     public MeasuredSpectra? Measure(NeuronModel neuron, CancellationToken cancellation)
     {
         MeanConductance[]? means = Separate?.Invoke(neuron);
+        BandSpectrum[]? spectra = means is null
+            ? SpectraOfConductance(neuron, cancellation)
+            : Spectra(
+                trials => Fluctuations.OfDrive(trials, Traces.Times, neuron, [.. means.Select(mean => mean.Ns)]), cancellation);
+        if (spectra is null)
+        {
+            return null;
+        }
+
+        double weight = spectra.Sum(spectrum => spectrum.Weight);
+        var (meanQ, errors) = means is null ? MeanOfOne(spectra, weight) : OverLeak(means, neuron.Membrane.LeakConductanceNs);
+        var model = new SpectrumModel(Traces, neuron, spectra, Math.Max(meanQ.Sum(), 0));
+        return new MeasuredSpectra(model, meanQ, errors, weight * Traces.Times.StepMs);
+    }
+
+    private BandSpectrum[]? SpectraOfConductance(NeuronModel neuron, CancellationToken cancellation)
+    {
+        // The conductance over the leak depends on the leak only through an injected current.
+        bool isInjected = Traces.Conditions.Any(trials => trials.Any(trial => Array.Exists(trial.CurrentPa, pa => pa != 0)));
+        Membrane membrane = isInjected ? neuron.Membrane : neuron.Membrane with { LeakConductanceNs = 1 };
+        double reversalMv = neuron.Synapses[0].ReversalPotentialMv;
+        if (latest?.Membrane != membrane || latest.Value.ReversalMv != reversalMv)
+        {
+            latest = null;
+            var spectra = Spectra(trials => Fluctuations.OfConductance(trials, Traces.Times.StepMs, neuron), cancellation);
+            latest = (membrane, reversalMv, spectra);
+        }
+
+        return latest.Value.Spectra;
+    }
+
+    private BandSpectrum[]? Spectra(Func<CoarseTrial[], Fluctuations> fluctuationsOf, CancellationToken cancellation)
+    {
         List<BandSpectrum> spectra = [];
         foreach (CoarseTrial[] trials in Traces.Conditions)
         {
-            Fluctuations source = means is null
-                ? Fluctuations.OfConductance(trials, Traces.Times.StepMs, neuron)
-                : Fluctuations.OfDrive(trials, Traces.Times, neuron, [.. means.Select(mean => mean.Ns)]);
-            if (BandSpectrum.Of(source, Traces, cancellation) is not { } spectrum || !Fluctuates(spectrum))
+            if (BandSpectrum.Of(fluctuationsOf(trials), Traces, cancellation) is not { } spectrum || !Fluctuates(spectrum))
             {
                 return null;
             }
@@ -36,10 +69,7 @@ internal sealed record FluctuationData(
             spectra.Add(spectrum);
         }
 
-        double weight = spectra.Sum(spectrum => spectrum.Weight);
-        var (meanQ, errors) = means is null ? MeanOfOne(spectra, weight) : OverLeak(means, neuron.Membrane.LeakConductanceNs);
-        var model = new SpectrumModel(Traces, neuron, spectra, Math.Max(meanQ.Sum(), 0));
-        return new MeasuredSpectra(model, meanQ, errors, weight * Traces.Times.StepMs);
+        return [.. spectra];
     }
 
     private static bool Fluctuates(BandSpectrum spectrum)
@@ -49,7 +79,7 @@ internal sealed record FluctuationData(
         return spectrum.Density.Min() > 0 && spectrum.Density.Max() > Rounding;
     }
 
-    private static (double[] MeanQ, double[] Errors) MeanOfOne(List<BandSpectrum> spectra, double weight)
+    private static (double[] MeanQ, double[] Errors) MeanOfOne(BandSpectrum[] spectra, double weight)
     {
         double mean = spectra.Sum(spectrum => spectrum.Exposures[0] * spectrum.Weight) / weight;
         double variance = spectra.Sum(spectrum => LevelVariance(spectrum) * Math.Pow(spectrum.Weight / weight, 2));
