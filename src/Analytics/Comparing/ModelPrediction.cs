@@ -2,6 +2,7 @@ using RecordingPipeline.Analytics.Estimation;
 using RecordingPipeline.Analytics.Fitting.Identification;
 using RecordingPipeline.Analytics.Model;
 using RecordingPipeline.Analytics.Numerics;
+using RecordingPipeline.Analytics.Repeats;
 using RecordingPipeline.Analytics.Theory;
 using RecordingPipeline.Analytics.Traces;
 
@@ -51,6 +52,9 @@ internal sealed class ModelPrediction
 
     public Ensemble Traces { get; }
 
+    /// <summary>Null if the trials are compared as they are.</summary>
+    public EqualisedTrials? Equalised { get; init; }
+
     public int Stride { get; }
 
     public TimeGrid Grid => Traces.GridAt(Stride);
@@ -99,23 +103,21 @@ internal sealed class ModelPrediction
         int first = (int)Math.Min(settlingMs / grid.StepMs, grid.Count / 3);
         int count = (grid.Count - 1 - first) / step + 1;
 
-        T[] Thinned<T>(T[] values, int stride)
-        {
-            var thinned = new T[count];
-            for (int i = 0; i < count; i++)
-            {
-                thinned[i] = values[(first + i * step) * stride];
-            }
-
-            return thinned;
-        }
-
         return new VoltageSample(
             new TimeGrid(grid[first], grid.StepMs * step, count),
-            [.. Traces.Conditions[condition].Trials.Select(trial => Thinned(trial.VoltageMv, Stride))],
-            Array.ConvertAll(ByCondition[condition], column => Thinned(column, 1)),
+            [.. TrialsAt(condition, first, step, count)],
+            Array.ConvertAll(ByCondition[condition], column => Thinned(column, first, step, count)),
             Memory,
             PassiveMv(condition));
+    }
+
+    /// <summary>Each trial's Vm at evenly spaced indices of the result grid.</summary>
+    public IEnumerable<float[]> TrialsAt(int condition, int first, int step, int count)
+    {
+        var times = new TimeGrid(Grid[first], Grid.StepMs * step, count);
+        return Traces.Conditions[condition].Trials
+            .Select(trial => Thinned(trial.VoltageMv, first * Stride, step * Stride, count))
+            .Select((voltageMv, trial) => Equalised?.Apply(voltageMv, times, condition, trial) ?? voltageMv);
     }
 
     /// <summary>
@@ -132,6 +134,17 @@ internal sealed class ModelPrediction
         VoltageSample sample = Sample(condition);
         IReadOnlyList<Synapse> synapses = Models[condition].Synapses;
         return [.. synapses.Select((_, j) => Shift(sample, synapses, j, RelativeError(fit, j)))];
+    }
+
+    private static T[] Thinned<T>(T[] values, int first, int step, int count)
+    {
+        var thinned = new T[count];
+        for (int i = 0; i < count; i++)
+        {
+            thinned[i] = values[first + i * step];
+        }
+
+        return thinned;
     }
 
     private static double MeanOver(TimeGrid grid, Waveform rate)

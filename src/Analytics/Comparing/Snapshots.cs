@@ -70,8 +70,7 @@ internal sealed class Snapshots(ModelPrediction prediction, KStatistics measured
 
     private double TotalVariance(int index) => Predicted[1][index] + added.Total;
 
-    private IEnumerable<float> VoltagesAt(int index) =>
-        prediction.Traces.Conditions[0].Trials.Select(trial => trial.VoltageMv[index * prediction.Stride]);
+    private IEnumerable<float> VoltagesAt(int index) => prediction.TrialsAt(0, index, 1, 1).Select(voltageMv => voltageMv[0]);
 
     /// <summary>Times of low, middle and high predicted variance, away from the ends.</summary>
     private IEnumerable<int> TypicalIndices()

@@ -6,46 +6,55 @@ using RecordingPipeline.Analytics.Traces;
 
 namespace RecordingPipeline.Analytics.Repeats;
 
-/// <summary>Takes each trial's gain and offset out of its trace, so that what is left between trials is their noise.</summary>
-internal static class EqualisedTrials
+/// <summary>
+/// Takes each trial's gain and offset out of its trace, so that what is left between trials is their noise. The mean at each
+/// current stays the same. A trial keeps the fluctuations of its own gain, whose variance and third cumulant are linear in it and
+/// so average to those at gain 1.
+/// </summary>
+/// <remarks>It is applied to the bins or samples that are used, which spares a copy of the recording.</remarks>
+internal sealed class EqualisedTrials
 {
-    /// <summary>
-    /// Traces with the same mean at each current. A trial keeps the fluctuations of its own gain, whose variance and third
-    /// cumulant are linear in it and so average to those at gain 1.
-    /// </summary>
+    private readonly List<Curve[]> shiftsMv = [];
+
     /// <param name="fit">Of these traces.</param>
     /// <param name="traces">They are not changed.</param>
-    public static Ensemble Of(GainFit fit, Ensemble traces)
+    public EqualisedTrials(GainFit fit, Ensemble traces)
     {
-        List<Condition> conditions = [];
         foreach (var (condition, response) in traces.Conditions.Zip(fit.Responses))
         {
-            TrialEffect[] effects = [.. fit.Trials.Skip(conditions.Sum(done => done.Trials.Count)).Take(condition.Trials.Count)];
-            var shifts = Array.ConvertAll(effects, effect => response.ShiftMv(effect.Gain));
+            TrialEffect[] effects = [.. fit.Trials.Skip(shiftsMv.Sum(done => done.Length)).Take(condition.Trials.Count)];
+            Curve[] shifts = Array.ConvertAll(effects, effect => response.ShiftMv(effect.Gain));
             double[] meanMv = Rows.MeanAcross(shifts.Select(shift => shift.Values));
-            Trial Without(Trial trial, int index)
+            foreach (var (ownMv, effect) in shifts.Select(shift => shift.Values).Zip(effects))
             {
-                double[] ownMv = shifts[index].Values;
                 TensorPrimitives.Subtract(ownMv, meanMv, ownMv);
-                TensorPrimitives.Add(ownMv, effects[index].OffsetMv, ownMv);
-                return trial with { VoltageMv = Less(trial.VoltageMv, traces.Samples, shifts[index]) };
+                TensorPrimitives.Add(ownMv, effect.OffsetMv, ownMv);
             }
 
-            conditions.Add(condition with { Trials = [.. condition.Trials.Select(Without)] });
+            shiftsMv.Add(shifts);
         }
-
-        return traces with { Conditions = conditions };
     }
 
-    private static float[] Less(float[] voltageMv, TimeGrid samples, Curve shiftMv)
+    /// <summary>A copy of all the traces.</summary>
+    public Ensemble Apply(Ensemble traces) => traces with
+    {
+        Conditions = [.. traces.Conditions.Select((condition, c) => condition with
+        {
+            Trials = [.. condition.Trials.Select((trial, index) =>
+                trial with { VoltageMv = Apply(trial.VoltageMv, traces.Samples, c, index) })],
+        })],
+    };
+
+    /// <summary>A copy of one trial's values at these times.</summary>
+    public float[] Apply(float[] voltageMv, TimeGrid times, int condition, int trial)
     {
         const int Chunk = 2048;
         float[] result = GC.AllocateUninitializedArray<float>(voltageMv.Length);
-        Span<double> chunkMv = stackalloc double[Chunk];
+        Span<double> chunkMv = stackalloc double[Math.Min(Chunk, result.Length + Vector<float>.Count)];
         for (int start = 0; start < result.Length; start += Chunk)
         {
             int length = Math.Min(Chunk, result.Length - start);
-            shiftMv.LinearInto(new TimeGrid(samples[start], samples.StepMs, length), chunkMv[..length]);
+            shiftsMv[condition][trial].LinearInto(new TimeGrid(times[start], times.StepMs, length), chunkMv[..length]);
             for (int i = 0; i < length; i += Vector<float>.Count)
             {
                 Vector<float> shift =

@@ -39,8 +39,6 @@ internal sealed record GainFit(
     // Gain is told from offset by the time course alone, which must stand well out of the noise of the mean.
     private const double SteadyLevel = 1e-3;
 
-    private (Ensemble Given, Ensemble Equalised)? latest;
-
     /// <summary>Null if there are too few repeats or windows, or if the repeats are identical.</summary>
     public static GainFit? Of(Ensemble traces, NeuronModel neuron)
     {
@@ -78,17 +76,6 @@ internal sealed record GainFit(
             Math.Sqrt(fit.Weights[(int)Variation.Offset]),
             hasArea ? Area(fit, drives.Membrane) : null,
             [.. drives.Conditions.Select(own => new GainResponse(drives, own))]);
-    }
-
-    /// <summary>The traces without each trial's gain and offset. Callers share them, and must not change them.</summary>
-    public Ensemble Equalise(Ensemble traces)
-    {
-        if (latest is not { } known || !ReferenceEquals(known.Given, traces))
-        {
-            latest = known = (traces, EqualisedTrials.Of(this, traces));
-        }
-
-        return known.Equalised;
     }
 
     /// <summary>Several currents show the whole conductance, whatever the model has. One shows only a net current.</summary>

@@ -1,3 +1,4 @@
+using System.Security.Cryptography;
 using System.Runtime.InteropServices;
 using System.Text.Json;
 using RecordingPipeline.Reports.Sections;
@@ -109,11 +110,23 @@ internal static class ReviewMarkup
 
             string name = FormattableString.Invariant($"{index}.js");
             Directory.CreateDirectory(Path.Combine(folder, TraceFolder));
-            File.WriteAllText(
-                Path.Combine(folder, TraceFolder, name), $"document.currentScript.piece = '{Convert.ToBase64String(packed)}';\n");
+            WritePiece(Path.Combine(folder, TraceFolder, name), packed);
         }
 
         json.WriteEndArray();
+    }
+
+    /// <summary>Through a stream, since the strings of an hour's pieces would add 100 MB of garbage.</summary>
+    private static void WritePiece(string path, byte[] packed)
+    {
+        using FileStream file = File.Create(path);
+        file.Write("document.currentScript.piece = '"u8);
+        using (var base64 = new CryptoStream(file, new ToBase64Transform(), CryptoStreamMode.Write, leaveOpen: true))
+        {
+            base64.Write(packed);
+        }
+
+        file.Write("';\n"u8);
     }
 
     /// <summary>Each is overwritten by the next.</summary>

@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Buffers.Binary;
 using System.IO.Compression;
 
@@ -36,7 +37,7 @@ internal static class TracePacker
 
     public static byte[] Pack(ReadOnlySpan<float> voltageMv, double stepMv)
     {
-        byte[] codes = new byte[5 * voltageMv.Length];
+        byte[] codes = ArrayPool<byte>.Shared.Rent(5 * voltageMv.Length);
         int length = 0, last = 0;
         foreach (float sample in voltageMv)
         {
@@ -68,6 +69,7 @@ internal static class TracePacker
             zlib.Write(codes, 0, length);
         }
 
+        ArrayPool<byte>.Shared.Return(codes);
         return packed.ToArray();
     }
 }

@@ -61,8 +61,11 @@ internal sealed record CompareStage : Stage<CompareResult>
         var fit = input.Find<NoiseResult>()?.Fit;
         TrialsResult? trials = input.Find<TrialsResult>();
         var prediction = new ModelPrediction(
-            trials?.Fit?.Equalise(input.Ensemble) ?? input.Ensemble, input.Stride, input.Model.ForPrediction,
-            input.Find<InputResult>()?.Recovery, measured[0].ByOrder[0][0], cancellation);
+            input.Ensemble, input.Stride, input.Model.ForPrediction, input.Find<InputResult>()?.Recovery,
+            measured[0].ByOrder[0][0], cancellation)
+        {
+            Equalised = trials?.Fit is { } gains ? new EqualisedTrials(gains, input.Ensemble) : null,
+        };
         var tests = ModelTests.Run(prediction, fit, cancellation);
         var judgement = new Judgement(input, fit, prediction, Significance);
         StationaryReport? stationary = tests.OneTrace?.Report(tests.Outcomes, input.Seed);

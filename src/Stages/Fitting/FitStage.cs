@@ -59,8 +59,8 @@ internal sealed record FitStage : Stage<FitResult>
         EventsResult? events = input.Find<EventsResult>();
         GainFit? gains = input.Find<TrialsResult>()?.Fit;
         var first = input.Get<DeconvolutionResult>().Recovery.Under(input.Ensemble, input.Neuron, cancellation);
-        first = gains is null ? first : first with { Traces = gains.Equalise(input.Ensemble) };
-        FluctuationData? DataUpTo(double frequencyHz) => FluctuationSource.Of(first, frequencyHz, cancellation);
+        EqualisedTrials? equalised = gains is null ? null : new(gains, input.Ensemble);
+        FluctuationData? DataUpTo(double frequencyHz) => FluctuationSource.Of(first, equalised, frequencyHz, cancellation);
         if (events is { GaveModel: true })
         {
             var noise = IdentifiedFit.Run(DataUpTo(MaxFrequencyHz), input.Neuron, [], new SizePrior(), cancellation).Fit;

@@ -31,7 +31,7 @@ internal sealed record NoiseStage : Stage<NoiseResult>
             return new StageLog().Skipped<NoiseResult>("No rate was estimated.");
         }
 
-        FluctuationData? data = FluctuationSource.Of(recovery, FitStage.DefaultMaxFrequencyHz, cancellation);
+        FluctuationData? data = FluctuationSource.Of(recovery, equalised: null, FitStage.DefaultMaxFrequencyHz, cancellation);
         return new(new NoiseResult(IdentifiedFit.Run(data, input.Neuron, [], new SizePrior(), cancellation).Fit));
     }
 }

@@ -12,6 +12,9 @@ namespace RecordingPipeline.Stages.Planning;
 /// <summary>Takes one recording from its files through the stages.</summary>
 internal static class RecordingAnalyzer
 {
+    // From 100 MB of samples on, a collection takes no time beside a stage, and lets the next stage reuse this one's memory.
+    private const long SamplesWorthCollecting = 25_000_000;
+
     public static Analysis Run(AnalysisRequest request, CancellationToken cancellation) =>
         Run(RecordingReader.Read(request.Paths, request.Input.ToReadOptionsWithStimuli()), request, cancellation);
 
@@ -68,6 +71,11 @@ internal static class RecordingAnalyzer
     private static Outcome Execute(Stage stage, Analysis soFar, AnalysisRequest request, CancellationToken cancellation)
     {
         cancellation.ThrowIfCancellationRequested();
+        if ((long)soFar.Ensemble.Samples.Count * soFar.Ensemble.TrialCount >= SamplesWorthCollecting)
+        {
+            GC.Collect(GC.MaxGeneration, GCCollectionMode.Forced, blocking: true, compacting: false);
+        }
+
         return stage.Reads.All(read => !read.MustBeDone || soFar.Results.Any(read.Result.IsInstanceOfType))
             ? stage.Execute(new StageInput(stage, soFar, request), cancellation)
             : new StageLog().Skipped<object>("A stage whose result it needs was skipped.");

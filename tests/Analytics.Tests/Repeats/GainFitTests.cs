@@ -94,7 +94,7 @@ public sealed class GainFitTests
         static double[] At(Ensemble all, int sample) => [.. all.Trials.Select(trial => (double)trial.VoltageMv[sample])];
         static double Variance(Ensemble all) => Enumerable.Range(230, 100).Average(sample => At(all, sample).Variance());
 
-        Ensemble equalised = GainFit.Of(traces, Neuron)!.Equalise(traces);
+        Ensemble equalised = new EqualisedTrials(GainFit.Of(traces, Neuron)!, traces).Apply(traces);
 
         Assert.All([0, 100, 260, 599], sample => Assert.Equal(At(traces, sample).Mean(), At(equalised, sample).Mean(), 1e-3));
         Assert.True(Variance(traces) > 3 * predicted);

@@ -2,6 +2,7 @@ using RecordingPipeline.Analytics.Estimation;
 using RecordingPipeline.Analytics.Fitting.Spectra;
 using RecordingPipeline.Analytics.Model;
 using RecordingPipeline.Analytics.Numerics;
+using RecordingPipeline.Analytics.Repeats;
 
 namespace RecordingPipeline.Analytics.Fitting.Identification;
 
@@ -12,11 +13,20 @@ internal static class FluctuationSource
     private const double MostInflationOfOneTrace = 1.5;
 
     /// <summary>Null when the recording is too short to measure fluctuations in.</summary>
-    public static FluctuationData? Of(InputRecovery recovery, double maxFrequencyHz, CancellationToken cancellation)
+    public static FluctuationData? Of(
+        InputRecovery recovery, EqualisedTrials? equalised, double maxFrequencyHz, CancellationToken cancellation)
     {
         if (CoarseTraces.Of(recovery.Traces, maxFrequencyHz) is not { } traces)
         {
             return null;
+        }
+
+        if (equalised is not null)
+        {
+            traces = Equalise(traces, equalised);
+
+            // Only the separation of two synapse types goes back to the samples.
+            recovery = recovery.Raw.Count == 1 ? recovery : recovery with { Traces = equalised.Apply(recovery.Traces) };
         }
 
         double inflation = recovery.Rates.Max(rate => VarianceInflation(rate.Hz.Estimate));
@@ -25,6 +35,12 @@ internal static class FluctuationSource
             traces.AreBlocks ? Math.Min(inflation, MostInflationOfOneTrace) : inflation,
             recovery.Raw.Count == 1 ? null : neuron => Separate(recovery, neuron, cancellation));
     }
+
+    private static CoarseTraces Equalise(CoarseTraces traces, EqualisedTrials equalised) => traces with
+    {
+        Conditions = [.. traces.Conditions.Select((trials, condition) => trials.Select((trial, index) =>
+            trial with { VoltageMv = equalised.Apply(trial.VoltageMv, traces.Times, condition, index) }).ToArray())],
+    };
 
     private static double VarianceInflation(Curve rate) =>
         rate.Mean > 0 ? rate.Values.Average(hz => hz * hz) / (rate.Mean * rate.Mean) : 1;
