@@ -1,5 +1,5 @@
-using System.Security.Cryptography;
 using System.Runtime.InteropServices;
+using System.Security.Cryptography;
 using System.Text.Json;
 using RecordingPipeline.Reports.Sections;
 using RecordingPipeline.Reports.Summaries;

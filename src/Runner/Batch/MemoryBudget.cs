@@ -23,10 +23,10 @@ internal sealed class MemoryBudget(long budgetBytes)
     }
 
     /// <summary>
-    /// An analysis takes at most 3 x its samples as float32, plus 200 MB. The samples are taken to be twice the size of the
+    /// An analysis takes about 3 x its samples as float32, plus 150 MB. The samples are taken to be twice the size of the
     /// files, as they are for the 16-bit integers that most rigs store.
     /// </summary>
-    public static long Estimate(long fileBytes) => (3 * 2 * fileBytes) + (200 * ByteSize.Megabyte);
+    public static long Estimate(long fileBytes) => (3 * 2 * fileBytes) + (150 * ByteSize.Megabyte);
 
     /// <summary>Waits for room. A recording that is larger than the whole budget runs alone.</summary>
     public IDisposable Reserve(long bytes, CancellationToken cancellation)
