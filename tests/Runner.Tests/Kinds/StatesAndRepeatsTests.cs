@@ -49,8 +49,7 @@ public sealed class StatesAndRepeatsTests : IDisposable
 
         JsonNode summary = Analyse(Write(Respond(Waveform.Sampled(new(0, 1, ratesHz.Length), ratesHz), 15_000)), ["kind=states"]);
 
-        JsonNode size = summary["parameters"]!["excitatory.quantal_conductance"]!;
-        Assert.NotEqual("fitted", (string?)size["origin"]);
+        Assert.Null(summary["parameters"]!["excitatory.quantal_conductance"]!["value"]);
         Assert.Null(summary["parameters"]!["excitatory.up_rate"]!["value"]);
         Assert.Contains("in the down states", summary.ToJsonString(), StringComparison.Ordinal);
     }
