@@ -4,6 +4,7 @@ from typing import Sequence
 import scores
 import stimfit
 from analysis import Result, Results
+from details import DETAILS, band_coverage
 from measures import ALL, F1_NAME, MEASURES, RATE_NAME, mean, median, pooled
 from variants import Variant
 
@@ -27,6 +28,8 @@ def print_standard(results: Results, cells: int) -> list[str]:
         if not measure.holds(figure, cells):
             failures.append(f"{label}: {measure.name} is {figure:.3f}, beyond the limit of {measure.limit_for(cells)}")
     print()
+    _print_details(results)
+    print()
     for name, detections in peer.items():
         print(f"Stimfit takes {median([found.seconds for found in detections]):.2f} s of CPU for a trace of {name}.")
     return failures
@@ -44,6 +47,18 @@ def print_other(variant: Variant, results: Results) -> None:
              f"{pooled(scores.error(key, 'rate_Hz'), group):.1%}", f"{median([found.rate_error for found in peer]):.1%}",
              f"{pooled(scores.f1, group, higher_is_better=True):.2f}", f"{median([found.f1 for found in peer]):.2f}",
              _count(scores.covers(key, "rate_Hz"), group), _count(scores.verdict_is("consistent"), group))
+
+
+def _print_details(results: Results) -> None:
+    _header("recordings", "parameter", "error", "inside its interval")
+    for detail in DETAILS:
+        if group := results.get(detail.scenario):
+            error = pooled(detail.error, group)
+            _row(f"`{detail.scenario}`", f"`{detail.key}`", f"{error:.1f} {detail.unit}" if detail.unit else f"{error:.1%}",
+                 _count(detail.covers, group))
+    for synapse in ("excitatory", "inhibitory") if "sensory" in results else ():
+        share = pooled(lambda result: band_coverage(result, synapse), results["sensory"], mean, higher_is_better=True)
+        _row("`sensory`", f"`{synapse}_conductance_nS`", "", f"{share:.0%} of times")
 
 
 def _count(score: scores.Score, group: Sequence[Result]) -> str:
