@@ -23,11 +23,15 @@ internal static class RecordingDigest
         var kind = Enum.Parse<RecordingKind>((string)summary["kind"]!, ignoreCase: true);
         var comparison = new Comparison(row.Verdict!.Value, row.PValue, (string)summary["comparison"]!["explanation"]!, "");
         string report = Path.Combine(folder, ResultFiles.RecordingPage);
+
+        // The trials of a family of steps are only those of its time course, and would pass for all that was measured.
+        string extent = kind == RecordingKind.Steps
+            ? ""
+            : $" ({Words.Count(row.Trials ?? 0, "trial")} of {Words.Amount(row.DurationS ?? 0, "s")})";
         string?[] lines =
         [
             (string?)summary["findings"],
-            $"{Findings.Recognition(kind, (string)summary["kind_reason"]!)} "
-                + $"({Words.Count(row.Trials ?? 0, "trial")} of {Words.Amount(row.DurationS ?? 0, "s")})",
+            Findings.Recognition(kind, (string)summary["kind_reason"]!) + extent,
             $"Verdict: {summary["comparison"]!["verdict"]}. {Findings.Grounds(comparison)}",
         ];
         terminal.Output.WriteLine(Plain($"{row.Source}: {AnswerIn(summary)}"));
