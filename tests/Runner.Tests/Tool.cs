@@ -26,15 +26,17 @@ internal static class Tool
     }
 
     /// <summary>As a process of its own, to its end.</summary>
-    public static ToolResult Execute(string workingDirectory, params string[] words)
+    public static ToolResult Execute(string workingDirectory, params string[] words) => Execute(Command(workingDirectory, words));
+
+    public static ToolResult Execute(ProcessStartInfo command)
     {
-        using Process process = Start(workingDirectory, words);
+        using Process process = Process.Start(command)!;
         Task<string> output = process.StandardOutput.ReadToEndAsync();
         Task<string> error = process.StandardError.ReadToEndAsync();
         if (!process.WaitForExit(TimeSpan.FromMinutes(5)))
         {
             process.Kill(entireProcessTree: true);
-            Assert.Fail($"vmpipe {string.Join(' ', words)} did not end.");
+            Assert.Fail($"vmpipe {string.Join(' ', command.ArgumentList.Skip(1))} did not end.");
         }
 
         return new ToolResult(process.ExitCode, output.GetAwaiter().GetResult(), error.GetAwaiter().GetResult());
@@ -42,10 +44,13 @@ internal static class Tool
 
     /// <summary>As a process of its own. The caller reads both of its streams, and ends it.</summary>
     public static Process Start(string workingDirectory, params string[] words) =>
-        Process.Start(new ProcessStartInfo(Dotnet, [Assembly, .. words])
+        Process.Start(Command(workingDirectory, words))!;
+
+    public static ProcessStartInfo Command(string workingDirectory, params string[] words) =>
+        new(Dotnet, [Assembly, .. words])
         {
             WorkingDirectory = workingDirectory,
             RedirectStandardOutput = true,
             RedirectStandardError = true,
-        })!;
+        };
 }

@@ -1,11 +1,11 @@
-using System.Numerics.Tensors;
+using RecordingPipeline.Analytics.Numerics;
 
 namespace RecordingPipeline.Analytics.Cleaning;
 
 /// <summary>How large an injected current is. It has one value if constant, else one per sample.</summary>
 internal static class CurrentSize
 {
-    public static float MeanSquarePa2(float[] currentPa) => TensorPrimitives.SumOfSquares(currentPa) / currentPa.Length;
+    public static float MeanSquarePa2(float[] currentPa) => FixedOrder.SumOfSquares(currentPa) / currentPa.Length;
 
     /// <summary>The RMS distance from its first value.</summary>
     public static double StepPa(float[] currentPa) => Math.Sqrt(currentPa.Average(value => Math.Pow(value - currentPa[0], 2)));

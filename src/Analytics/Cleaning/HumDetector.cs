@@ -143,16 +143,9 @@ internal sealed class HumDetector
         for (int index = 0; index < amplitudes.Length; index++)
         {
             double[] weighted = stretches[index].Weighted;
-            (Vector<double> real, Vector<double> imaginary) = (Vector<double>.Zero, Vector<double>.Zero);
-
-            // The window is all but zero in the few bins left over at the end.
-            for (int bin = 0; bin + Vector<double>.Count <= weighted.Length; bin += Vector<double>.Count)
-            {
-                real += new Vector<double>(weighted, bin) * new Vector<double>(cosines, bin);
-                imaginary -= new Vector<double>(weighted, bin) * new Vector<double>(sines, bin);
-            }
-
-            amplitudes[index] = new Complex(Vector.Sum(real), Vector.Sum(imaginary));
+            amplitudes[index] = new Complex(
+                FixedOrder.Dot<double>(weighted, cosines.AsSpan(0, weighted.Length)),
+                -FixedOrder.Dot<double>(weighted, sines.AsSpan(0, weighted.Length)));
         }
 
         return amplitudes;

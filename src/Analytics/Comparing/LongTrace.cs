@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using MathNet.Numerics.Statistics;
 using RecordingPipeline.Analytics.Fitting.Identification;
 using RecordingPipeline.Analytics.Numerics;
@@ -73,8 +72,8 @@ internal static class LongTrace
             float[] present = Array.ConvertAll(block, mv => float.IsNaN(mv) ? 0f : 1f);
             for (int lag = 0; lag < Math.Min(lags, block.Length); lag++)
             {
-                sums[lag] += TensorPrimitives.Dot<double>(centred.AsSpan(lag), centred.AsSpan(..^lag));
-                counts[lag] += TensorPrimitives.Dot(present.AsSpan(lag), present.AsSpan(..^lag));
+                sums[lag] += FixedOrder.Dot<double>(centred.AsSpan(lag), centred.AsSpan(..^lag));
+                counts[lag] += FixedOrder.Dot(present.AsSpan(lag), present.AsSpan(..^lag));
             }
         }
 

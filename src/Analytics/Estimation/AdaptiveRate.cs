@@ -75,8 +75,8 @@ internal static class AdaptiveRate
             double[] change = haar.Apply(outside, (float)(1 / (1 - trains.Shares[fold])));
             TensorPrimitives.Subtract(change, baseline, change);
             TensorPrimitives.Subtract(inside, baseline, inside);
-            explained += TensorPrimitives.Dot<double>(inside, change);
-            proposed += TensorPrimitives.Dot<double>(change, change);
+            explained += FixedOrder.Dot<double>(inside, change);
+            proposed += FixedOrder.Dot<double>(change, change);
         }
 
         return proposed > 0 ? Math.Clamp((explained / proposed - ShareMargin) / (1 - 2 * ShareMargin), 0, 1) : 0;
@@ -92,7 +92,7 @@ internal static class AdaptiveRate
         }
 
         // Identical trials have no scatter at all, and the filter divides by it.
-        double floor = 1e-20 * TensorPrimitives.SumOfSquares<double>(coefficients) + 1e-60;
+        double floor = 1e-20 * FixedOrder.SumOfSquares<double>(coefficients) + 1e-60;
         double[] totals = Curve.RunningTotals(power.AsSpan(1));
         var noise = new double[power.Length];
         for (int k = 0; k < noise.Length; k++)

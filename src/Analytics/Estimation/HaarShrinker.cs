@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using RecordingPipeline.Analytics.Numerics;
 
 namespace RecordingPipeline.Analytics.Estimation;
 
@@ -166,10 +167,10 @@ internal sealed class HaarShrinker
     private (float Floor, float PerRate) Regress(ReadOnlySpan<float> rate, ReadOnlySpan<float> squares, int errorCount)
     {
         const double MostShotShare = 0.98;
-        double meanRate = Math.Max(TensorPrimitives.Sum(rate) / length, 1e-12);
-        double meanNoise = Math.Max(TensorPrimitives.Sum(squares) / length / errorCount, 1e-18);
-        double covariance = TensorPrimitives.Dot(rate, squares) / length / errorCount - meanRate * meanNoise;
-        double variance = Math.Max(TensorPrimitives.Dot(rate, rate) / length - meanRate * meanRate, 0);
+        double meanRate = Math.Max(FixedOrder.Sum(rate) / length, 1e-12);
+        double meanNoise = Math.Max(FixedOrder.Sum(squares) / length / errorCount, 1e-18);
+        double covariance = FixedOrder.Dot(rate, squares) / length / errorCount - meanRate * meanNoise;
+        double variance = Math.Max(FixedOrder.Dot(rate, rate) / length - meanRate * meanRate, 0);
         double ridge = meanRate * meanRate / 4;
         double share = Math.Clamp((covariance * meanRate / meanNoise + ridge) / (variance + ridge), 0, MostShotShare);
         return ((float)((1 - share) * meanNoise), (float)(share * meanNoise / meanRate));

@@ -1,6 +1,6 @@
 using System.Numerics;
-using System.Runtime.InteropServices;
 using RecordingPipeline.Analytics.Model;
+using RecordingPipeline.Analytics.Numerics;
 
 namespace RecordingPipeline.Analytics.Estimation;
 
@@ -32,11 +32,23 @@ internal readonly record struct Inversion(Membrane Membrane, double ReversalMv, 
     /// <param name="conductance">Receives Q.</param>
     public void Run(ReadOnlySpan<float> voltageMv, ReadOnlySpan<float> currentPa, Span<float> conductance)
     {
-        for (int done = 0; done < conductance.Length;)
+        if (Method != InversionMethod.Midpoint)
         {
-            int from = Method == InversionMethod.Midpoint ? RunVectors(voltageMv, currentPa, conductance, done) : done;
-            done = Math.Min(from + Vector<float>.Count, conductance.Length);
-            RunPlain(voltageMv, currentPa, conductance, from, done);
+            RunPlain(voltageMv, currentPa, conductance, 0, conductance.Length);
+            return;
+        }
+
+        // Each interval gets the series if it holds there, whatever its neighbours get, so the width of a vector does not matter.
+        for (int from = 0; from < conductance.Length; from += Vector<float>.Count)
+        {
+            (from, Vector<int> beyond) = RunSeries(voltageMv, currentPa, conductance, from);
+            for (int i = from; i < Math.Min(from + Vector<float>.Count, conductance.Length); i++)
+            {
+                if (beyond[i - from] != 0)
+                {
+                    RunPlain(voltageMv, currentPa, conductance, i, i + 1);
+                }
+            }
         }
     }
 
@@ -63,38 +75,33 @@ internal readonly record struct Inversion(Membrane Membrane, double ReversalMv, 
     }
 
     /// <summary>Uses log(a/b) = 2 atanh((a - b)/(a + b)), so that one division serves both terms, with no logarithm.</summary>
-    /// <returns>Where it stopped, at the last whole vector or at one that the series does not hold for.</returns>
-    private int RunVectors(ReadOnlySpan<float> voltageMv, ReadOnlySpan<float> currentPa, Span<float> conductance, int from)
+    /// <returns>Where it stopped, at the end or at a vector with lanes that the series does not hold for; and those lanes.</returns>
+    private (int At, Vector<int> Beyond) RunSeries(
+        ReadOnlySpan<float> voltageMv, ReadOnlySpan<float> currentPa, Span<float> conductance, int from)
     {
         var reversal = new Vector<float>((float)ReversalMv);
         var rest = new Vector<float>((float)(ReversalMv - Membrane.RestingPotentialMv));
         float rate = (float)(Membrane.TimeConstantMs / StepMs);
         float resistance = (float)(1 / Membrane.LeakConductanceNs);
-        Span<Vector<float>> results = MemoryMarshal.Cast<float, Vector<float>>(conductance[from..]);
-        ReadOnlySpan<Vector<float>> firsts = MemoryMarshal.Cast<float, Vector<float>>(voltageMv[from..])[..results.Length];
-        ReadOnlySpan<Vector<float>> seconds = MemoryMarshal.Cast<float, Vector<float>>(voltageMv[(from + 1)..])[..results.Length];
-        ReadOnlySpan<Vector<float>> currents =
-            currentPa.Length == 1 ? [] : MemoryMarshal.Cast<float, Vector<float>>(currentPa[from..]);
         Vector<float> steady = new(currentPa[0]);
-        int i = 0;
-        for (; i < results.Length; i++)
+        for (int i = from; i < conductance.Length; i += Vector<float>.Count)
         {
-            Vector<float> first = firsts[i], second = seconds[i];
+            Vector<float> first = Lanes.Load(voltageMv, i), second = Lanes.Load(voltageMv, i + 1);
             Vector<float> forces = reversal - first + (reversal - second);
             Vector<float> inverse = Vector<float>.One / forces;
             Vector<float> z = (second - first) * inverse;
             Vector<float> square = z * z;
-            if ((Vector.GreaterThan(square, new Vector<float>(SeriesLimit * SeriesLimit))
-                | Vector.LessThan(Vector.Abs(forces), new Vector<float>(LeastSumOfForcesMv))) != Vector<int>.Zero)
-            {
-                break;
-            }
-
-            Vector<float> current = currents.IsEmpty ? steady : currents[i];
+            Vector<float> current = currentPa.Length == 1 ? steady : Lanes.Load(currentPa, i);
             Vector<float> atanh = z + z * square * (new Vector<float>(1f / 3) + square * 0.2f);
-            results[i] = 2 * (rate * atanh + (rest - resistance * current) * inverse) - Vector<float>.One;
+            Lanes.Store(2 * (rate * atanh + (rest - resistance * current) * inverse) - Vector<float>.One, conductance, i);
+            Vector<int> beyond = Vector.GreaterThan(square, new Vector<float>(SeriesLimit * SeriesLimit))
+                | Vector.LessThan(Vector.Abs(forces), new Vector<float>(LeastSumOfForcesMv));
+            if (beyond != Vector<int>.Zero)
+            {
+                return (i, beyond);
+            }
         }
 
-        return from + i * Vector<float>.Count;
+        return (conductance.Length, Vector<int>.Zero);
     }
 }

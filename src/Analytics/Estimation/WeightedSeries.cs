@@ -14,9 +14,9 @@ internal sealed record WeightedSeries(TimeGrid Times, double[] Sums, double[] We
     // Less than this is what rounding leaves when equal weights are subtracted.
     public const double LeastWeight = 1e-6;
 
-    public double TotalWeight => TensorPrimitives.Sum<double>(Weights);
+    public double TotalWeight => FixedOrder.Sum<double>(Weights);
 
-    public double Mean => TensorPrimitives.Sum<double>(Sums) / TotalWeight;
+    public double Mean => FixedOrder.Sum<double>(Sums) / TotalWeight;
 
     public static WeightedSeries Empty(TimeGrid times) => new(times, new double[times.Count], new double[times.Count]);
 

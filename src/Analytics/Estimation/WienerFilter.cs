@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using RecordingPipeline.Analytics.Numerics;
 
 namespace RecordingPipeline.Analytics.Estimation;
 
@@ -54,7 +55,7 @@ internal sealed class WienerFilter
         get
         {
             double sinusoidWeight = posterior.Where(entry => entry.Prior.Height == 0).Sum(entry => entry.Weight);
-            return (TensorPrimitives.Dot<double>(gain, noise) + sinusoidWeight * SinusoidParameters * noise[1]) / noise.Length;
+            return (FixedOrder.Dot<double>(gain, noise) + sinusoidWeight * SinusoidParameters * noise[1]) / noise.Length;
         }
     }
 

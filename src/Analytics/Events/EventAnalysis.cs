@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using RecordingPipeline.Analytics.Events.Census;
 using RecordingPipeline.Analytics.Events.Shapes;
 using RecordingPipeline.Analytics.Numerics;
@@ -48,7 +47,7 @@ internal sealed record EventAnalysis(
             [.. detection.Psps.OrderBy(psp => psp.Trial).ThenBy(psp => psp.TimeMs)],
             [families[0], .. others],
             detection.WatchedMs,
-            stretches.Sum(each => (double)TensorPrimitives.Sum<float>(each.VoltageMv))
+            stretches.Sum(each => (double)FixedOrder.Sum<float>(each.VoltageMv))
                 / stretches.Sum(each => (double)each.Bins.Count),
             new LogEstimate(first.Kinetics.MembraneMs, first.MembraneLogSd))
         {

@@ -30,7 +30,7 @@ internal sealed record MeanEvent(TimeGrid Times, double[] MeasuredMv, double[] F
                 if (match.Bin >= before && match.Bin + bank.Length <= noise.Length)
                 {
                     float[] around = noise[(match.Bin - before)..(match.Bin + bank.Length)];
-                    TensorPrimitives.Subtract(around, TensorPrimitives.Average<float>(around.AsSpan(0, before)), around);
+                    TensorPrimitives.Subtract(around, FixedOrder.Sum<float>(around.AsSpan(0, before)) / before, around);
                     TensorPrimitives.Add(left, around, left);
                     whole++;
                 }

@@ -1,6 +1,7 @@
 using System.Numerics.Tensors;
 using RecordingPipeline.Analytics.Cleaning;
 using RecordingPipeline.Analytics.Model;
+using RecordingPipeline.Analytics.Numerics;
 
 namespace RecordingPipeline.Analytics.Evoked;
 
@@ -71,7 +72,7 @@ internal sealed record BinnedTrial(TimeGrid Bins, double[] ChangesMv, Gap[] Gaps
         {
             Span<double> part = changes[Math.Max(gap.First - firstBin, 0)..Math.Min(gap.End + 1 - firstBin, changes.Length)];
             bool open = gap.First == 0 || gap.End == Bins.Count;
-            part.Fill(open ? 0 : TensorPrimitives.Sum<double>(part) / (gap.End + 1 - gap.First));
+            part.Fill(open ? 0 : FixedOrder.Sum<double>(part) / (gap.End + 1 - gap.First));
         }
     }
 

@@ -1,6 +1,7 @@
 using System.Numerics.Tensors;
 using RecordingPipeline.Analytics.Cleaning;
 using RecordingPipeline.Analytics.Model;
+using RecordingPipeline.Analytics.Numerics;
 
 namespace RecordingPipeline.Analytics.Evoked;
 
@@ -30,7 +31,7 @@ internal sealed class LockedOnsets
     {
         (this.scores, Sign, Slope) = (scores, sign, new double[scores.Bins.Count]);
         TensorPrimitives.Multiply(scores.MeanSlopeMv, sign, Slope);
-        usualScatter = Math.Max(TensorPrimitives.Norm<double>(scores.Scatter) / Math.Sqrt(Bins.Count), 1e-3);
+        usualScatter = Math.Max(FixedOrder.Norm<double>(scores.Scatter) / Math.Sqrt(Bins.Count), 1e-3);
 
         // Clear responses are no part of chance, and would hide the weak ones.
         logMoments = LogMoments([]);

@@ -1,5 +1,6 @@
 using System.Numerics.Tensors;
 using MathNet.Numerics.LinearAlgebra;
+using RecordingPipeline.Analytics.Numerics;
 
 namespace RecordingPipeline.Analytics.Evoked;
 
@@ -33,12 +34,12 @@ internal sealed record Marquardt(double[] Lower, double[] Upper)
     public double[] Clamp(IEnumerable<double> point) => [.. point.Select((value, i) => Math.Clamp(value, Lower[i], Upper[i]))];
 
     public Minimum LeastSquares(Func<double[], double[]> residuals, double[] start) =>
-        Search(residuals, start, terms => TensorPrimitives.SumOfSquares<double>(terms),
-            (slopes, terms) => -TensorPrimitives.Dot<double>(slopes, terms));
+        Search(residuals, start, terms => FixedOrder.SumOfSquares<double>(terms),
+            (slopes, terms) => -FixedOrder.Dot<double>(slopes, terms));
 
     public Minimum MostLikely(Func<double[], double[]> logLikelihoods, double[] start) =>
-        Search(logLikelihoods, start, terms => -2 * TensorPrimitives.Sum<double>(terms),
-            (slopes, _) => TensorPrimitives.Sum<double>(slopes));
+        Search(logLikelihoods, start, terms => -2 * FixedOrder.Sum<double>(terms),
+            (slopes, _) => FixedOrder.Sum<double>(slopes));
 
     private Minimum Search(
         Func<double[], double[]> termsAt, double[] start, Func<double[], double> devianceOf,
@@ -51,7 +52,7 @@ internal sealed record Marquardt(double[] Lower, double[] Upper)
         {
             double[][] slopes = [.. point.Select((_, i) => Slopes(termsAt, point, terms, i))];
             information = Matrix<double>.Build.Dense(point.Length, point.Length, (i, j) =>
-                slopes[i].Length == 0 || slopes[j].Length == 0 ? 0 : TensorPrimitives.Dot<double>(slopes[i], slopes[j]));
+                slopes[i].Length == 0 || slopes[j].Length == 0 ? 0 : FixedOrder.Dot<double>(slopes[i], slopes[j]));
             double[] score = [.. slopes.Select(slope => slope.Length == 0 ? 0 : scoreOf(slope, terms))];
             gain = 0;
             for (int retry = 0; retry < MostRetries && gain == 0; retry++)

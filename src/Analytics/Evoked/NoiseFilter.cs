@@ -1,5 +1,6 @@
 using System.Numerics.Tensors;
 using MathNet.Numerics.LinearAlgebra;
+using RecordingPipeline.Analytics.Numerics;
 
 namespace RecordingPipeline.Analytics.Evoked;
 
@@ -26,7 +27,7 @@ internal sealed class NoiseFilter
         double count = changesMv.Sum(changes => (double)changes.Length);
         double[] covariance = [.. Enumerable.Range(0, order + 1).Select(lag => changesMv
             .Where(changes => changes.Length > lag)
-            .Sum(changes => TensorPrimitives.Dot<double>(changes.AsSpan(lag), changes.AsSpan(0, changes.Length - lag))) / count)];
+            .Sum(changes => FixedOrder.Dot<double>(changes.AsSpan(lag), changes.AsSpan(0, changes.Length - lag))) / count)];
         double added = Math.Pow(Math.Max(addedMv, LeastNoiseMv), 2);
         (covariance[0], covariance[1]) = (covariance[0] + 2 * added, covariance[1] - added);
         Vector<double> later = Vector<double>.Build.Dense(covariance[1..]);

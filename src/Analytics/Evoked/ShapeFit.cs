@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using RecordingPipeline.Analytics.Numerics;
 
 namespace RecordingPipeline.Analytics.Evoked;
 
@@ -84,7 +85,7 @@ internal sealed class ShapeFit(NoiseFilter filter, Marquardt bounds)
         {
             TimesMs = [.. stretch.TimesMs.SelectMany(time => new[] { time - ShiftMs, time + ShiftMs }).Order()],
         })];
-        return TensorPrimitives.SumOfSquares<double>(Residuals(doubled, window, shape).Values);
+        return FixedOrder.SumOfSquares<double>(Residuals(doubled, window, shape).Values);
     }
 
     private Minimum Search(Stretch[] stretches, StimulusWindow? window, ResponseShape start)
@@ -94,7 +95,7 @@ internal sealed class ShapeFit(NoiseFilter filter, Marquardt bounds)
         // The search finds the onset only from within about a rise time of it.
         double[] nearest = Enumerable.Range(-2, 5)
             .Select(step => bounds.Clamp([start.Parameters[0] + 1.5 * step, .. start.Parameters[1..]]))
-            .MinBy(point => TensorPrimitives.SumOfSquares<double>(ResidualsAt(point)))!;
+            .MinBy(point => FixedOrder.SumOfSquares<double>(ResidualsAt(point)))!;
         return (bounds with { Tolerance = 1 }).LeastSquares(ResidualsAt, nearest);
     }
 
@@ -131,7 +132,7 @@ internal sealed class ShapeFit(NoiseFilter filter, Marquardt bounds)
         }
 
         double bulgeMv =
-            TensorPrimitives.Dot<double>(left, unexplained) / (TensorPrimitives.SumOfSquares<double>(unexplained) + 1);
+            FixedOrder.Dot<double>(left, unexplained) / (FixedOrder.SumOfSquares<double>(unexplained) + 1);
         TensorPrimitives.MultiplyAdd<double>(unexplained, -bulgeMv, left, left);
         return (left, bulgeMv);
     }

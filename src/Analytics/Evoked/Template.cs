@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using RecordingPipeline.Analytics.Numerics;
 
 namespace RecordingPipeline.Analytics.Evoked;
 
@@ -11,7 +12,7 @@ internal readonly record struct Column(int First, double[] Values)
     {
         int first = Math.Max(First, other.First), length = Math.Min(End, other.End) - first;
         return length <= 0 ? 0
-            : TensorPrimitives.Dot<double>(
+            : FixedOrder.Dot<double>(
                 Values.AsSpan(first - First, length), other.Values.AsSpan(first - other.First, length));
     }
 

@@ -7,7 +7,7 @@ namespace RecordingPipeline.Analytics.Numerics;
 /// <summary>A function of time, known at evenly spaced knots that are close enough to interpolate between.</summary>
 internal sealed record Curve(TimeGrid Times, double[] Values)
 {
-    public double Mean => TensorPrimitives.Sum<double>(Values) / Values.Length;
+    public double Mean => FixedOrder.Sum<double>(Values) / Values.Length;
 
     public Curve Scaled(double factor)
     {
@@ -106,7 +106,7 @@ internal sealed record Curve(TimeGrid Times, double[] Values)
     /// <summary>The mean of the values that are not NaN; NaN if there are none.</summary>
     public static double MeanOfPresent(ReadOnlySpan<double> values)
     {
-        double sum = TensorPrimitives.Sum(values);
+        double sum = FixedOrder.Sum(values);
         if (!double.IsNaN(sum))
         {
             return sum / values.Length;
@@ -137,7 +137,7 @@ internal sealed record Curve(TimeGrid Times, double[] Values)
         }
 
         double perKnot = 1 / step;
-        Vector<double> offsets = Vector<double>.Indices * step, stride = new(Vector<double>.Count * step);
+        Vector<double> stride = new(Vector<double>.Count);
         for (double position; i < result.Length && (position = first + i * step) < last;)
         {
             int knot = double.ConvertToIntegerNative<int>(position);
@@ -150,9 +150,9 @@ internal sealed record Curve(TimeGrid Times, double[] Values)
             double reach = double.MinNative(Math.Ceiling((knot + 1 - first) * perKnot), result.Length);
             int end = Math.Max(double.ConvertToIntegerNative<int>(reach), i + 1);
             end -= first + (end - 1) * step >= knot + 1 ? 1 : 0;
-            Vector<double> x = new Vector<double>(position - knot) + offsets;
-            for (; i < end; i += Vector<double>.Count, x += stride)
+            for (Vector<double> steps = Vector<double>.Indices; i < end; i += Vector<double>.Count, steps += stride)
             {
+                Vector<double> x = new Vector<double>(position - knot) + steps * step;
                 Vector<double> slope = new Vector<double>(leftSlope) + x * (new Vector<double>(square) + x * cube);
                 Lanes.Store(new Vector<double>(left) + x * slope, result, i);
             }

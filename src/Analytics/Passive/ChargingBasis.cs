@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using RecordingPipeline.Analytics.Numerics;
 
 namespace RecordingPipeline.Analytics.Passive;
 
@@ -62,7 +63,7 @@ internal sealed class ChargingBasis
             TensorPrimitives.Multiply(column, weights, reduced);
             foreach (double[] unit in orthonormal)
             {
-                TensorPrimitives.MultiplyAdd(unit, -TensorPrimitives.Dot<double>(unit, reduced), reduced, reduced);
+                TensorPrimitives.MultiplyAdd(unit, -FixedOrder.Dot<double>(unit, reduced), reduced, reduced);
             }
 
             return reduced;
@@ -71,7 +72,7 @@ internal sealed class ChargingBasis
         foreach (double[] nuisance in nuisances)
         {
             double[] reduced = Reduce(nuisance);
-            TensorPrimitives.Divide(reduced, TensorPrimitives.Norm<double>(reduced), reduced);
+            TensorPrimitives.Divide(reduced, FixedOrder.Norm<double>(reduced), reduced);
             orthonormal.Add(reduced);
         }
 
@@ -86,7 +87,7 @@ internal readonly record struct Blend(int First, double[] Weights);
 internal sealed class WhitenedBasis(double[][] columns, IReadOnlyList<double[]> nuisances)
 {
     private readonly double[][] products =
-        Array.ConvertAll(columns, one => Array.ConvertAll(columns, other => TensorPrimitives.Dot<double>(one, other)));
+        Array.ConvertAll(columns, one => Array.ConvertAll(columns, other => FixedOrder.Dot<double>(one, other)));
 
     public IReadOnlyList<double[]> Nuisances => nuisances;
 

@@ -128,8 +128,8 @@ internal sealed record ImpedanceFit(
         {
             double[] unit = [.. column];
             orthonormal.ForEach(
-                other => TensorPrimitives.MultiplyAdd(other, -TensorPrimitives.Dot<double>(other, unit), unit, unit));
-            TensorPrimitives.Divide(unit, TensorPrimitives.Norm<double>(unit), unit);
+                other => TensorPrimitives.MultiplyAdd(other, -FixedOrder.Dot<double>(other, unit), unit, unit));
+            TensorPrimitives.Divide(unit, FixedOrder.Norm<double>(unit), unit);
             orthonormal.Add(unit);
         }
 

@@ -1,5 +1,6 @@
 using System.Numerics.Tensors;
 using MathNet.Numerics;
+using RecordingPipeline.Analytics.Numerics;
 
 namespace RecordingPipeline.Analytics.Release;
 
@@ -72,7 +73,7 @@ internal sealed class TrainLikelihood
                 }
 
                 releases[k].Apply(state, weights);
-                double density = TensorPrimitives.Sum<double>(state);
+                double density = FixedOrder.Sum<double>(state);
                 TensorPrimitives.Divide<double>(state, density, state);
                 terms[index] = Math.Log(density);
             }
@@ -154,7 +155,7 @@ internal sealed class TrainLikelihood
             for (int left = 0; left < state.Length; left++)
             {
                 state[left] =
-                    kept[left] * TensorPrimitives.Dot<double>(state.AsSpan(left), weights.AsSpan(0, state.Length - left));
+                    kept[left] * FixedOrder.Dot<double>(state.AsSpan(left), weights.AsSpan(0, state.Length - left));
             }
         }
 

@@ -79,7 +79,7 @@ internal sealed class TrialDrives
     /// <summary>The mean in each whole window. NaN if any of it is missing.</summary>
     public static double[] WindowMeans(double[] values, int length) =>
         [.. Enumerable.Range(0, values.Length / length)
-            .Select(w => TensorPrimitives.Sum(values.AsSpan(w * length, length)) / length)];
+            .Select(w => FixedOrder.Sum(values.AsSpan(w * length, length)) / length)];
 
     /// <summary>Each type's conductance over the leak, by least squares on a drive for each current.</summary>
     public double[][] Separate(IReadOnlyList<double[]> drivesMv)

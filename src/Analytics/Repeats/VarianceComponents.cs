@@ -1,6 +1,6 @@
-using System.Numerics.Tensors;
 using MathNet.Numerics.LinearAlgebra;
 using MathNet.Numerics.Statistics;
+using RecordingPipeline.Analytics.Numerics;
 
 namespace RecordingPipeline.Analytics.Repeats;
 
@@ -115,7 +115,7 @@ internal sealed class VarianceComponents
     private Vector<double> Score()
     {
         static double TraceOfProduct(Matrix<double> a, Matrix<double> transposed) =>
-            TensorPrimitives.Dot<double>(a.AsColumnMajorArray(), transposed.AsColumnMajorArray());
+            FixedOrder.Dot<double>(a.AsColumnMajorArray(), transposed.AsColumnMajorArray());
 
         int count = Weights.Count;
         information = Matrix<double>.Build.Dense(count, count);
@@ -141,7 +141,7 @@ internal sealed class VarianceComponents
         for (int turn = 0; turn < DescentSweeps * count; turn++)
         {
             int k = turn % count;
-            double left = target[k] - TensorPrimitives.Dot<double>(rows[k], weights);
+            double left = target[k] - FixedOrder.Dot<double>(rows[k], weights);
             weights[k] = rows[k][k] > 0 ? Math.Max(0, weights[k] + left / rows[k][k]) : 0;
         }
 

@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using MathNet.Numerics;
 using RecordingPipeline.Analytics.Fitting.Spectra;
 using RecordingPipeline.Analytics.Model;
@@ -92,7 +91,7 @@ internal sealed class DriveSpectrum
     }
 
     private static float[] Bin(float[] voltageMv, int width) => [.. Enumerable.Range(0, voltageMv.Length / width)
-        .Select(bin => TensorPrimitives.Sum<float>(voltageMv.AsSpan(bin * width, width)) / width)];
+        .Select(bin => FixedOrder.Sum<float>(voltageMv.AsSpan(bin * width, width)) / width)];
 
     /// <summary>An estimated conductance dips below zero by chance, and no time should lose all its weight for that.</summary>
     private static double[] Positive(double[] q)
@@ -152,7 +151,7 @@ internal sealed class DriveSpectrum
             (double[] power, int[] starts) = (new double[highest + 1], [.. Starts(drive, length)]);
             foreach (int start in starts)
             {
-                double level = TensorPrimitives.Dot<double>(taper, drive.AsSpan(start, length)) / (length / 2.0);
+                double level = FixedOrder.Dot<double>(taper, drive.AsSpan(start, length)) / (length / 2.0);
                 fft.Samples.Clear();
                 for (int i = 0, t = start; i < length; i++, t++)
                 {

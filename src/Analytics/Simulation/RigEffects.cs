@@ -1,5 +1,6 @@
 using System.Numerics.Tensors;
 using RecordingPipeline.Analytics.Model;
+using RecordingPipeline.Analytics.Numerics;
 
 namespace RecordingPipeline.Analytics.Simulation;
 
@@ -43,7 +44,7 @@ internal sealed class RigEffects(Rig rig, TimeGrid samples, long seed)
         int reach = (int)Math.Min(4.5 * width, 1e6);
         double[] taps =
             [.. Enumerable.Range(-reach, 2 * reach + 1).Select(lag => lag == 0 ? 1 : Math.Exp(-0.5 * Math.Pow(lag / width, 2)))];
-        double scale = rig.NoiseMv / TensorPrimitives.Norm<double>(taps);
+        double scale = rig.NoiseMv / FixedOrder.Norm<double>(taps);
         return [.. taps.Select(tap => (float)(tap * scale))];
     }
 

@@ -29,6 +29,24 @@ public sealed class TunedKernelTests
     }
 
     [Fact]
+    public void Sums_in_a_fixed_order_match_plain_sums()
+    {
+        foreach (int length in Enumerable.Range(0, 80).Append(1003))
+        {
+            float[] x = Noise(length), y = Noise(length);
+            double[] wideX = [.. x.Select(value => (double)value)], wideY = [.. y.Select(value => (double)value)];
+
+            Assert.Equal(wideX.Sum(), FixedOrder.Sum<float>(x), 1e-4);
+            Assert.Equal(wideX.Sum(), FixedOrder.Sum<double>(wideX), 1e-12);
+            Assert.Equal(Dot(x, y), FixedOrder.Dot<float>(x, y), 1e-4);
+            Assert.Equal(wideX.Zip(wideY, (a, b) => a * b).Sum(), FixedOrder.Dot<double>(wideX, wideY), 1e-12);
+            Assert.Equal(Math.Sqrt(Dot(x, x)), FixedOrder.Norm<float>(x), 1e-4);
+        }
+
+        Assert.Throws<ArgumentOutOfRangeException>(() => FixedOrder.Dot<float>(Noise(9), Noise(8)));
+    }
+
+    [Fact]
     public void Means_across_rows_skip_missing_values()
     {
         double[][] rows = [.. Enumerable.Range(0, 3).Select(_ => Noise(37, missing: 0.4).Select(x => (double)x).ToArray())];

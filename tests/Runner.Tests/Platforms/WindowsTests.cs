@@ -1,5 +1,3 @@
-using System.Globalization;
-using System.Text.RegularExpressions;
 using RecordingPipeline.Runner.Batch.Storage;
 using RecordingPipeline.Runner.Tests.Batch;
 
@@ -7,12 +5,9 @@ namespace RecordingPipeline.Runner.Tests.Platforms;
 
 /// <summary>The download for Windows, under Wine.</summary>
 [Trait("Needs", "Wine")]
-public sealed partial class WindowsTests
+public sealed class WindowsTests
 {
     private const string AwkwardName = "données de l'été (Müller)";
-
-    // The two systems' exp and log may differ in the last bit, which float samples and the searches of a fit magnify.
-    private const double Rounding = 1e-6;
 
     private readonly Wine wine = new();
 
@@ -41,11 +36,7 @@ public sealed partial class WindowsTests
         Assert.StartsWith($"{count} analysed, 0 up to date, 0 failed", first);
         Assert.StartsWith($"0 analysed, {count} up to date, 0 failed", again);
         Assert.Equal(results, Lab.Snapshot(lab.Results));
-        Assert.Equal(Lab.Snapshot(lab.PathOf("linux")).Keys, results.Keys);
-        Assert.Contains("summary.csv", results.Keys);
-        Assert.All(
-            results.Keys.Where(name => Path.GetExtension(name) == ".csv" || Path.GetFileName(name) == "summary.json"),
-            name => AssertSameToRounding(lab.PathOf($"linux/{name}"), lab.PathOf($"results/{name}")));
+        SameResults.AssertToRounding(lab.PathOf("linux"), lab.Results);
     }
 
     [Fact]
@@ -103,32 +94,4 @@ public sealed partial class WindowsTests
         Assert.StartsWith("0 analysed, 2 up to date", wine.Vmpipe(lab.Root, "run"));
         Assert.Equal(["done", "done"], lab.Column("status"));
     }
-
-    /// <summary>All text is the same, and each number is, to a share of the largest in its column.</summary>
-    private static void AssertSameToRounding(string expectedPath, string actualPath)
-    {
-        string[] expected = File.ReadAllLines(expectedPath);
-        string[] actual = File.ReadAllLines(actualPath);
-        Assert.Equal(expected.Length, actual.Length);
-
-        // Neighbouring rows of a long time course add nothing but minutes.
-        int stride = 1 + (expected.Length / 2000);
-        expected = [.. expected.Chunk(stride).Select(rows => rows[0])];
-        actual = [.. actual.Chunk(stride).Select(rows => rows[0])];
-        Assert.Equal(expected.Select(line => Number().Replace(line, "#")), actual.Select(line => Number().Replace(line, "#")));
-        bool isTable = Path.GetExtension(expectedPath) == ".csv";
-        var columns = Cells(expected).Zip(Cells(actual)).GroupBy(pair => (isTable ? 0 : pair.First.Row, pair.First.Column));
-        foreach (var column in columns)
-        {
-            double tolerance = Rounding * column.Max(pair => Math.Abs(pair.First.Value));
-            Assert.All(column, pair => Assert.Equal(pair.First.Value, pair.Second.Value, tolerance));
-        }
-    }
-
-    private static IEnumerable<(int Row, int Column, double Value)> Cells(string[] lines) =>
-        lines.SelectMany((line, row) => line.Split(',').SelectMany((cell, column) =>
-            Number().Matches(cell).Select(number => (row, column, double.Parse(number.Value, CultureInfo.InvariantCulture)))));
-
-    [GeneratedRegex(@"(?<![\w.])-?[0-9]+(\.[0-9]+)?([eE][-+]?[0-9]{1,3})?(?!\w)")]
-    private static partial Regex Number();
 }

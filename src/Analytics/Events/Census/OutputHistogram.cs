@@ -1,6 +1,6 @@
-using System.Numerics.Tensors;
 using RecordingPipeline.Analytics.Cleaning;
 using RecordingPipeline.Analytics.Events.Search;
+using RecordingPipeline.Analytics.Numerics;
 using RecordingPipeline.Analytics.Simulation;
 
 namespace RecordingPipeline.Analytics.Events.Census;
@@ -90,7 +90,7 @@ internal sealed class OutputHistogram
     /// <summary>A copy that holds the output of these signals.</summary>
     public OutputHistogram Of(IReadOnlyList<Searched> signals)
     {
-        double correlationBins = 2 * TensorPrimitives.SumOfSquares(Correlation.Of(matched, matched)) - 1;
+        double correlationBins = 2 * FixedOrder.SumOfSquares(Correlation.Of(matched, matched)) - 1;
         int stride = Math.Max((int)(correlationBins / SamplesPerCorrelationTime), 1);
         bool skips = skipsSubtracted ?? signals.Sum(signal => (double)signal.Counted.Count(IsSubtracted)) * MisfitBins
             < MostSkipped * signals.Sum(signal => (double)signal.Watched.Length);

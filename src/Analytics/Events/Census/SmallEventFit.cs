@@ -3,6 +3,7 @@ using MathNet.Numerics;
 using MathNet.Numerics.Distributions;
 using MathNet.Numerics.LinearAlgebra;
 using RecordingPipeline.Analytics.Model;
+using RecordingPipeline.Analytics.Numerics;
 
 namespace RecordingPipeline.Analytics.Events.Census;
 
@@ -128,7 +129,7 @@ internal sealed class SmallEventFit
     private double DevianceAt(double[] parameters)
     {
         var (logs, priors) = Evaluate(parameters);
-        return TensorPrimitives.SumOfSquares<double>(priors) - 2 * TensorPrimitives.Dot<double>(histogram.Total, logs);
+        return FixedOrder.SumOfSquares<double>(priors) - 2 * FixedOrder.Dot<double>(histogram.Total, logs);
     }
 
     private (Vector<double> Score, Matrix<double> Information, Matrix<double> Variability) Linearise()
@@ -140,13 +141,13 @@ internal sealed class SmallEventFit
         double[][] slopes = Array.ConvertAll(moved, each => Slope(each.Logs, logs));
         Matrix<double> priorSlopes = Matrix<double>.Build.DenseOfColumnArrays(moved.Select(each => Slope(each.Priors, priors)));
         Vector<double> ScoreOf(double[] counts) =>
-            Vector<double>.Build.Dense(Count, k => TensorPrimitives.Dot<double>(counts, slopes[k]));
+            Vector<double>.Build.Dense(Count, k => FixedOrder.Dot<double>(counts, slopes[k]));
 
-        double total = TensorPrimitives.Sum<double>(histogram.Total);
+        double total = FixedOrder.Sum<double>(histogram.Total);
         double[][] weighted =
             Array.ConvertAll(slopes, slope => slope.Zip(logs, (value, log) => total * value * Math.Exp(log)).ToArray());
         Matrix<double> fisher =
-            Matrix<double>.Build.Dense(Count, Count, (j, k) => TensorPrimitives.Dot<double>(weighted[j], slopes[k]));
+            Matrix<double>.Build.Dense(Count, Count, (j, k) => FixedOrder.Dot<double>(weighted[j], slopes[k]));
         Matrix<double> prior = priorSlopes.TransposeThisAndMultiply(priorSlopes);
         Vector<double> score = ScoreOf(histogram.Total);
         int blocks = histogram.Blocks.Count;

@@ -1,6 +1,6 @@
-using System.Numerics.Tensors;
 using RecordingPipeline.Analytics.Cleaning;
 using RecordingPipeline.Analytics.Events.Search;
+using RecordingPipeline.Analytics.Numerics;
 
 namespace RecordingPipeline.Analytics.Events.Review;
 
@@ -87,7 +87,7 @@ internal sealed class EditedStretch
     private double OnsetMs(Match match) => fit.Stretch.Bins[match.Bin] + bank.Templates[match.Template].OnsetMs;
 
     private double Unexplained(Match match) =>
-        TensorPrimitives.Dot<float>(residual.AsSpan(match.Bin, bank.Length), bank.Templates[match.Template].Whitened);
+        FixedOrder.Dot<float>(residual.AsSpan(match.Bin, bank.Length), bank.Templates[match.Template].Whitened);
 
     private void Explain(Match match, double size) =>
         StretchFit.Add(residual, match.Bin, bank.Templates[match.Template].Whitened, -size);

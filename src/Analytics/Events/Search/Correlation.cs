@@ -1,4 +1,4 @@
-using System.Numerics.Tensors;
+using RecordingPipeline.Analytics.Numerics;
 
 namespace RecordingPipeline.Analytics.Events.Search;
 
@@ -20,6 +20,6 @@ internal static class Correlation
     public static float At(ReadOnlySpan<float> signal, int bin, ReadOnlySpan<float> template)
     {
         int length = Math.Min(template.Length, signal.Length - bin);
-        return TensorPrimitives.Dot(signal.Slice(bin, length), template[..length]);
+        return FixedOrder.Dot(signal.Slice(bin, length), template[..length]);
     }
 }

@@ -12,13 +12,16 @@ namespace RecordingPipeline.Analytics.Events.Search;
 /// </summary>
 internal sealed class Correlator
 {
+    // The two templates of a lane lie this far apart. They share their rounding, so narrower vectors must pair the same ones.
+    private static readonly int Apart = Math.Max(8, Vector<float>.Count);
+
     private readonly RealFft fft;
     private readonly int count;
     private readonly int[] reversed;
     private readonly (float Cos, float Sin)[] turns;
 
     // Per group of templates, the conjugate spectra, in the order of reversed bits that the transform starts from.
-    private readonly Pair[][] groups;
+    private readonly (int First, Pair[] Spectra)[] groups;
     private readonly Pair[] work;
     private readonly (float Real, float Imaginary)[] signalSpectrum;
 
@@ -37,7 +40,9 @@ internal sealed class Correlator
             turns[k] = ((float)cos, (float)sin);
         }
 
-        groups = [.. templates.Chunk(2 * Vector<float>.Count).Select(Pack)];
+        groups = [.. Enumerable.Range(0, count)
+            .Where(first => first % Vector<float>.Count == 0 && first % (2 * Apart) < Apart)
+            .Select(first => (first, Pack(templates, first)))];
     }
 
     /// <summary>A power of two. The signal is padded with zeros to this, and then repeats.</summary>
@@ -48,18 +53,18 @@ internal sealed class Correlator
     {
         Transform(signal);
 
-        // The last group may write past its templates, into places that the others then fill.
+        // The last groups may write past their templates, into places that the first then fills.
         for (int group = groups.Length - 1; group >= 0; group--)
         {
-            Invert(groups[group], signalSpectrum, work);
-            int first = 2 * Vector<float>.Count * group;
-            bool hasSecond = first + Vector<float>.Count < count;
+            (int first, Pair[] spectra) = groups[group];
+            Invert(spectra, signalSpectrum, work);
+            bool hasSecond = first + Apart < count;
             for (int lag = 0, at = first; at < byLag.Length; lag++, at += count)
             {
                 Lanes.Store(work[lag].Real, byLag, at);
                 if (hasSecond)
                 {
-                    Lanes.Store(work[lag].Imaginary, byLag, at + Vector<float>.Count);
+                    Lanes.Store(work[lag].Imaginary, byLag, at + Apart);
                 }
             }
         }
@@ -78,20 +83,20 @@ internal sealed class Correlator
         }
     }
 
-    private Pair[] Pack(float[][] templates)
+    private Pair[] Pack(IReadOnlyList<float[]> templates, int first)
     {
         var packed = new Pair[Length];
         Span<float> parts = MemoryMarshal.Cast<Pair, float>(packed.AsSpan());
         (int width, float scale) = (Vector<float>.Count, 1f / Length);
-        foreach (var (index, template) in templates.Index())
+        foreach (int index in Enumerable.Range(0, Math.Min(2 * Apart, count - first)).Where(index => index % Apart < width))
         {
-            Transform(template);
-            for (int k = 0, at = index % width; k < packed.Length; k++, at += 2 * width)
+            Transform(templates[first + index]);
+            for (int k = 0, at = index % Apart; k < packed.Length; k++, at += 2 * width)
             {
                 // The second template of a lane is multiplied by i.
                 (float real, float imaginary) = signalSpectrum[k];
-                parts[at] += scale * (index < width ? real : imaginary);
-                parts[at + width] += scale * (index < width ? -imaginary : real);
+                parts[at] += scale * (index < Apart ? real : imaginary);
+                parts[at + width] += scale * (index < Apart ? -imaginary : real);
             }
         }
 

@@ -1,5 +1,6 @@
 using System.Numerics.Tensors;
 using RecordingPipeline.Analytics.Cleaning;
+using RecordingPipeline.Analytics.Numerics;
 using RecordingPipeline.Analytics.Simulation;
 
 namespace RecordingPipeline.Analytics.Events.Search;
@@ -76,7 +77,7 @@ internal static class NoiseLearning
     public static double Misfit(IReadOnlyList<StretchFit> fits, IReadOnlyList<float[]> residuals, int reach)
     {
         double variance =
-            residuals.Sum(values => (double)TensorPrimitives.SumOfSquares(values)) / residuals.Sum(values => values.Length);
+            residuals.Sum(values => (double)FixedOrder.SumOfSquares(values)) / residuals.Sum(values => values.Length);
         double excess = 0, energy = 0;
         foreach (var (fit, residual) in fits.Zip(residuals))
         {
@@ -86,7 +87,7 @@ internal static class NoiseLearning
                     residual.AsSpan(Math.Max(match.Bin - reach / 2, 0)..Math.Min(match.Bin + 2 * reach, residual.Length));
                 double squared = match.Size * match.Size;
                 double weight = squared / (2 * near.Length + 0.01 * squared * 0.01 * squared);
-                excess += weight * (TensorPrimitives.SumOfSquares(near) - variance * near.Length);
+                excess += weight * (FixedOrder.SumOfSquares(near) - variance * near.Length);
                 energy += weight * squared;
             }
         }

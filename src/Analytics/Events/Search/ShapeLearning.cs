@@ -55,7 +55,7 @@ internal sealed class ShapeLearning
                 float[] whitened = new float[length + 2 * Slack];
                 StretchFit.Add(whitened, 0, residual.AsSpan(match.Bin - Slack), 1);
                 StretchFit.Add(whitened, Slack, own, match.Size / template.SizePerArea);
-                double size = TensorPrimitives.Norm(own) * match.Size / template.SizePerArea;
+                double size = FixedOrder.Norm(own) * match.Size / template.SizePerArea;
                 freed.Add((whitened, 1 + Math.Pow(ShapeError * size, 2)));
             }
         }
@@ -81,7 +81,7 @@ internal sealed class ShapeLearning
         double Deviance(double[] logs) =>
             logs.Select((value, k) => Math.Pow((value - prior[k]) / priorSds[k], 2)).Sum()
             - 2 * Likelihoods(family.Sign, Kinetics(logs), site => shares[site] > LeastShare)
-                .Sum(each => each.LogScale + Math.Log(TensorPrimitives.Dot<double>(each.BySite, shares) + double.Epsilon));
+                .Sum(each => each.LogScale + Math.Log(FixedOrder.Dot<double>(each.BySite, shares) + double.Epsilon));
 
         // A measured prior is made firmer by as much as the events' own precision is overstated, which weights the two rightly.
         const double Step = 0.1;
@@ -137,7 +137,7 @@ internal sealed class ShapeLearning
         for (int round = 0; round < rounds; round++)
         {
             double[] last = shares;
-            double[] totals = Array.ConvertAll(likelihoods, each => TensorPrimitives.Dot<double>(each.BySite, last));
+            double[] totals = Array.ConvertAll(likelihoods, each => FixedOrder.Dot<double>(each.BySite, last));
             shares = [.. last.Select((share, site) =>
                 likelihoods.Select((each, i) => share * each.BySite[site] / totals[i]).Average())];
         }
@@ -153,7 +153,7 @@ internal sealed class ShapeLearning
                 .Select(potential => (pair.Index, filter.OfResponse(potential)))),
         ];
         Array.ForEach(shapes, shape =>
-            TensorPrimitives.Divide(shape.Whitened, sign * TensorPrimitives.Norm(shape.Whitened), shape.Whitened));
+            TensorPrimitives.Divide(shape.Whitened, sign * FixedOrder.Norm(shape.Whitened), shape.Whitened));
         return events.Likelihoods(shapes);
     }
 }

@@ -1,5 +1,6 @@
 using System.Numerics.Tensors;
 using RecordingPipeline.Analytics.Events.Shapes;
+using RecordingPipeline.Analytics.Numerics;
 
 namespace RecordingPipeline.Analytics.Events.Search;
 
@@ -55,7 +56,7 @@ internal sealed class TemplateBank
             TensorPrimitives.MultiplyAdd(template.Whitened, (float)(template.Share * template.SizePerArea), mean, mean);
         }
 
-        TensorPrimitives.Divide(mean, TensorPrimitives.Norm(mean), mean);
+        TensorPrimitives.Divide(mean, FixedOrder.Norm(mean), mean);
         return mean;
     }
 
@@ -81,7 +82,7 @@ internal sealed class TemplateBank
                 var measures = PspMeasures.Of(potential, BinMs);
                 TensorPrimitives.Multiply(potential, family.Sign, potential);
                 float[] whitened = Filter.OfResponse(potential);
-                float norm = TensorPrimitives.Norm(whitened);
+                float norm = FixedOrder.Norm(whitened);
                 TensorPrimitives.Divide(whitened, norm, whitened);
                 yield return new Template(
                     index, share / PspKinetics.Phases, phase * BinMs / PspKinetics.Phases, potential, whitened, norm, measures);

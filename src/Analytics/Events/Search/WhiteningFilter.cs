@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Numerics.Tensors;
+using RecordingPipeline.Analytics.Numerics;
 
 namespace RecordingPipeline.Analytics.Events.Search;
 
@@ -31,7 +32,7 @@ internal sealed class WhiteningFilter
         {
             for (int lag = 0; lag <= Math.Min(order, changes.Length - 1); lag++)
             {
-                covariance[lag] += TensorPrimitives.Dot(changes.AsSpan(lag), changes.AsSpan(0, changes.Length - lag)) / count;
+                covariance[lag] += FixedOrder.Dot(changes.AsSpan(lag), changes.AsSpan(0, changes.Length - lag)) / count;
             }
         }
 

@@ -123,7 +123,7 @@ internal sealed class BandSpectrum
 
         for (int j = 0; j < part.Exposures.Length; j++)
         {
-            part.Exposures[j] += TensorPrimitives.Dot(segments.Beside(source.Exposures[j][trial], segment), taper.Squares);
+            part.Exposures[j] += FixedOrder.Dot(segments.Beside(source.Exposures[j][trial], segment), taper.Squares);
         }
 
         part.Weight += taper.SumOfSquares;

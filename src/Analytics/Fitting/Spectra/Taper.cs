@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using RecordingPipeline.Analytics.Numerics;
 
 namespace RecordingPipeline.Analytics.Fitting.Spectra;
 
@@ -26,15 +27,15 @@ internal sealed class Taper
             (Weights[t], timed[t]) = (Weights[t] * ramp[run], t);
         }
 
-        Sum = TensorPrimitives.Sum<double>(Weights);
-        double meanTime = TensorPrimitives.Dot<double>(Weights, timed) / Sum;
+        Sum = FixedOrder.Sum<double>(Weights);
+        double meanTime = FixedOrder.Dot<double>(Weights, timed) / Sum;
         TensorPrimitives.Subtract(timed, meanTime, timed);
         TensorPrimitives.Multiply<double>(timed, timed, Squares);
-        timeSquares = TensorPrimitives.Dot<double>(Weights, Squares);
+        timeSquares = FixedOrder.Dot<double>(Weights, Squares);
         TensorPrimitives.Multiply<double>(timed, Weights, timed);
         TensorPrimitives.Multiply<double>(Weights, Weights, Squares);
-        SumOfSquares = TensorPrimitives.Sum<double>(Squares);
-        SumOfFourthPowers = TensorPrimitives.SumOfSquares<double>(Squares);
+        SumOfSquares = FixedOrder.Sum<double>(Squares);
+        SumOfFourthPowers = FixedOrder.SumOfSquares<double>(Squares);
     }
 
     /// <summary>0 where the segment is masked.</summary>
@@ -51,8 +52,8 @@ internal sealed class Taper
     /// <summary>Takes a line out of a segment by weighted least squares, and tapers the rest. It must hold no NaN.</summary>
     public void Apply(Span<double> values)
     {
-        double level = TensorPrimitives.Dot<double>(values, Weights) / Sum;
-        double slope = TensorPrimitives.Dot<double>(values, timed) / timeSquares;
+        double level = FixedOrder.Dot<double>(values, Weights) / Sum;
+        double slope = FixedOrder.Dot<double>(values, timed) / timeSquares;
         TensorPrimitives.AddMultiply(values, -level, Weights, values);
         TensorPrimitives.MultiplyAdd(timed, -slope, values, values);
     }

@@ -1,5 +1,6 @@
 using System.Numerics.Tensors;
 using MathNet.Numerics.LinearAlgebra;
+using RecordingPipeline.Analytics.Numerics;
 
 namespace RecordingPipeline.Analytics.Fitting.Whittle;
 
@@ -111,7 +112,7 @@ internal sealed record WhittleFit(
             for (int q = 0; q <= p; q++)
             {
                 information[p, q] = information[q, p] =
-                    TensorPrimitives.Dot<double>(weighted, slopes[q]) + (p == q ? Unknowns[p].Information : 0);
+                    FixedOrder.Dot<double>(weighted, slopes[q]) + (p == q ? Unknowns[p].Information : 0);
             }
         }
 
@@ -125,7 +126,7 @@ internal sealed record WhittleFit(
         double[][] slopes = Slopes(density);
         Matrix<double> information = Information(slopes);
         double[] misfit = [.. density.Select((value, b) => Model.OrdinateCounts[b] * (Model.Measured[b] / value - 1))];
-        Vector<double> score = Vector<double>.Build.Dense(slopes.Length, p => TensorPrimitives.Dot<double>(slopes[p], misfit));
+        Vector<double> score = Vector<double>.Build.Dense(slopes.Length, p => FixedOrder.Dot<double>(slopes[p], misfit));
         for (int p = 0; p < Unknowns.Count; p++)
         {
             double value = Values[Unknowns[p].Index];

@@ -3,6 +3,7 @@ using System.Runtime.CompilerServices;
 using MathNet.Numerics.LinearAlgebra;
 using MathNet.Numerics.LinearAlgebra.Factorization;
 using RecordingPipeline.Analytics.Model;
+using RecordingPipeline.Analytics.Numerics;
 
 namespace RecordingPipeline.Analytics.Theory.Exact;
 
@@ -123,7 +124,7 @@ internal sealed class KernelReduction
 
         double misfit = misfitBeforeOnset + Math.Min(
             Math.Abs(TensorPrimitives.MaxMagnitude<double>(wanted)),
-            Stride * step * TensorPrimitives.SumOfMagnitudes<double>(wanted));
+            Stride * step * wanted.Sum(Math.Abs));
 
         // A dual variable is driven by -d/dt of its state, so it reaches as far as that state falls and rises in all.
         double[] travel = Array.ConvertAll(states, Travel);
@@ -160,8 +161,8 @@ internal sealed class KernelReduction
         }
 
         return Matrix<double>.Build.Dense(
-            states.Length, states.Length, (j, k) => TensorPrimitives.Dot<double>(weighted[j], states[k]))
-            .Solve(Vector<double>.Build.Dense(states.Length, j => TensorPrimitives.Dot<double>(weighted[j], wanted)));
+            states.Length, states.Length, (j, k) => FixedOrder.Dot<double>(weighted[j], states[k]))
+            .Solve(Vector<double>.Build.Dense(states.Length, j => FixedOrder.Dot<double>(weighted[j], wanted)));
     }
 
     /// <summary>Each state of exp(A t) r, at every stride until it has died away, by Pade's approximant.</summary>

@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Numerics.Tensors;
 using RecordingPipeline.Analytics.Model;
+using RecordingPipeline.Analytics.Numerics;
 
 namespace RecordingPipeline.Analytics.Theory.Exact;
 
@@ -28,13 +29,13 @@ internal sealed class StationarySpectrum
         double[] vector =
             [.. Enumerable.Range(0, 2 * size)
                 .Select(i => i == 0 ? 0 : settled.Cumulants.Values[i % size * Field.Lanes + 1 + i / size])];
-        norm = TensorPrimitives.Norm<double>(vector);
+        norm = FixedOrder.Norm<double>(vector);
         for (double length = norm, before = norm; length > 1e-13 * before && basis.Count < Math.Min(2 * size - 1, LargestBasis);)
         {
             TensorPrimitives.Divide(vector, length, vector);
             basis.Add(vector);
             vector = Multiply(settled.Equations, vector, fields);
-            before = TensorPrimitives.Norm<double>(vector);
+            before = FixedOrder.Norm<double>(vector);
             columns.Add(Orthogonalise(vector));
             length = columns[^1][^1];
         }
@@ -75,13 +76,13 @@ internal sealed class StationarySpectrum
         {
             for (int row = 0; row < basis.Count; row++)
             {
-                double overlap = TensorPrimitives.Dot<double>(basis[row], vector);
+                double overlap = FixedOrder.Dot<double>(basis[row], vector);
                 TensorPrimitives.MultiplyAdd(basis[row], -overlap, vector, vector);
                 column[row] += overlap;
             }
         }
 
-        column[^1] = TensorPrimitives.Norm<double>(vector);
+        column[^1] = FixedOrder.Norm<double>(vector);
         return column;
     }
 

@@ -2,6 +2,7 @@ using System.Numerics;
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using RecordingPipeline.Analytics.Model;
+using RecordingPipeline.Analytics.Numerics;
 
 namespace RecordingPipeline.Analytics.Theory.Integrals;
 
@@ -37,8 +38,8 @@ internal sealed class RandomProducts(Synapse synapse, PredictionMethod method, d
         }
 
         TensorPrimitives.Multiply(term, events, weighted);
-        double leading = Math.Exp(TensorPrimitives.Sum<double>(weighted));
-        double spread = method == PredictionMethod.Quadrature ? 0 : sizeMoments[2] * TensorPrimitives.Dot<double>(weighted, term);
+        double leading = Math.Exp(FixedOrder.Sum<double>(weighted));
+        double spread = method == PredictionMethod.Quadrature ? 0 : sizeMoments[2] * FixedOrder.Dot<double>(weighted, term);
         return new RandomProduct(exposure, term, weighted, leading * (1 + spread / 2), leading, spread);
     }
 
@@ -48,11 +49,11 @@ internal sealed class RandomProducts(Synapse synapse, PredictionMethod method, d
         if (method == PredictionMethod.Quadrature)
         {
             double shared =
-                squaredCv == 0 ? TensorPrimitives.Dot<double>(first.Weighted, second.Term) : SharedByGammaEvents(first, second);
+                squaredCv == 0 ? FixedOrder.Dot<double>(first.Weighted, second.Term) : SharedByGammaEvents(first, second);
             return first.Mean * second.Mean * shared * Exponentials.MeanDecay(-shared);
         }
 
-        double cross = sizeMoments[2] * TensorPrimitives.Dot<double>(first.Weighted, second.Term);
+        double cross = sizeMoments[2] * FixedOrder.Dot<double>(first.Weighted, second.Term);
         return first.Leading * second.Leading * (method == PredictionMethod.Cme1
             ? cross
             : cross * (1 + (first.Spread + second.Spread + cross) / 2) + HigherCumulants(first, second));

@@ -1,6 +1,7 @@
 using System.Numerics.Tensors;
 using MathNet.Numerics;
 using RecordingPipeline.Analytics.Model;
+using RecordingPipeline.Analytics.Numerics;
 
 namespace RecordingPipeline.Analytics.Theory.Sampling;
 
@@ -114,7 +115,7 @@ internal sealed class SampledCumulants
 
             double[] influence = [.. Enumerable.Range(0, n + 1).Select(i => SpecialFunctions.Binomial(n, i) * reciprocal[n - i])];
             double square =
-                influence.Select((factor, i) => factor * TensorPrimitives.Dot(influence, moments.AsSpan(i, n + 1))).Sum();
+                influence.Select((factor, i) => factor * FixedOrder.Dot(influence, moments.AsSpan(i, n + 1))).Sum();
             prediction.Columns[n - 1][index] = cumulants[n] + (n == 1 ? centresMv[index] : 0);
             prediction.Errors![n - 1][index] = Math.Sqrt(Math.Max(0, square) / trials);
         }
