@@ -75,7 +75,7 @@ internal readonly record struct Inversion(Membrane Membrane, double ReversalMv, 
     }
 
     /// <summary>Uses log(a/b) = 2 atanh((a - b)/(a + b)), so that one division serves both terms, with no logarithm.</summary>
-    /// <returns>Where it stopped, at the end or at a vector with lanes that the series does not hold for; and those lanes.</returns>
+    /// <returns>Where it stopped, and the lanes of the vector there that the series does not hold for.</returns>
     private (int At, Vector<int> Beyond) RunSeries(
         ReadOnlySpan<float> voltageMv, ReadOnlySpan<float> currentPa, Span<float> conductance, int from)
     {
