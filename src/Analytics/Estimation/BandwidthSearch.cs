@@ -1,7 +1,4 @@
-using System.Numerics;
-using System.Runtime.InteropServices;
 using RecordingPipeline.Analytics.Model;
-using RecordingPipeline.Analytics.Numerics;
 
 namespace RecordingPipeline.Analytics.Estimation;
 
@@ -45,16 +42,16 @@ internal sealed record BandwidthSearch(CrossValidation LeftOut, double[] Bandwid
         double BandwidthAt(int step) => narrowestMs * Math.Pow(2, (double)step / StepsPerOctave);
 
         var errors = new SortedDictionary<int, double>();
+        var splits = Splits(conductance, leftOut, block);
         void Try(IEnumerable<int> steps)
         {
             int[] untried = [.. steps.Where(step => step >= 0 && step <= last && errors.TryAdd(step, 0))];
-            foreach (var (train, test) in Splits(conductance, leftOut, block))
+            foreach (var (train, test) in splits)
             {
-                var smoother = new LocalLinearSmoother(train);
                 foreach (int step in untried)
                 {
                     cancellation.ThrowIfCancellationRequested();
-                    errors[step] += SquaredError(smoother.Smooth(BandwidthAt(step), SearchKnots), times, test);
+                    errors[step] += test.SquaredError(train.Smooth(BandwidthAt(step), SearchKnots));
                 }
             }
         }
@@ -76,67 +73,45 @@ internal sealed record BandwidthSearch(CrossValidation LeftOut, double[] Bandwid
         _ => conductance.Total.Times.Count >= (long)TimeFolds * block ? CrossValidation.Blocks : CrossValidation.Samples,
     };
 
-    private static IEnumerable<(WeightedSeries Train, List<HeldOut> Test)> Splits(
+    private static IEnumerable<(LocalLinearSmoother Train, HeldOutBins Test)> Splits(
         ConductanceEstimate conductance, CrossValidation leftOut, int block)
     {
         WeightedSeries total = conductance.Total;
-        IEnumerable<int> timeFolds = Enumerable.Range(0, TimeFolds);
         return leftOut switch
         {
-            CrossValidation.Trials => conductance.Folds.Select(fold =>
-                (total.Plus(fold, -1), HoldOut(fold, 0, fold.Times.Count, new(fold.Times.Count)))),
-            CrossValidation.Blocks => timeFolds.Select(fold => SplitInTime(total, fold, block, gapBlocks: 1)),
-            _ => timeFolds.Select(fold => SplitInTime(total, fold, block: 1, gapBlocks: 0)),
+            CrossValidation.Trials =>
+                [.. conductance.Folds.Select(fold => (new LocalLinearSmoother(total.Plus(fold, -1)), new HeldOutBins(fold)))],
+            CrossValidation.Blocks => SplitsInTime(total, block, gap: block),
+            _ => SplitsInTime(total, block: 1, gap: 0),
         };
     }
 
-    private static (WeightedSeries Train, List<HeldOut> Test) SplitInTime(
-        WeightedSeries total, int fold, int block, int gapBlocks)
+    /// <summary>Each overwrites the one before, since all of them together would outweigh a single trace.</summary>
+    private static IEnumerable<(LocalLinearSmoother Train, HeldOutBins Test)> SplitsInTime(
+        WeightedSeries total, int block, int gap)
     {
-        WeightedSeries train = total with { Sums = [.. total.Sums], Weights = [.. total.Weights] };
-        int count = total.Times.Count;
-        List<HeldOut> test = new(count / TimeFolds + block);
-        for (int start = (fold - TimeFolds) * block; start - gapBlocks * block < count; start += TimeFolds * block)
+        (WeightedSeries train, WeightedSeries test) = (WeightedSeries.Empty(total.Times), WeightedSeries.Empty(total.Times));
+        (LocalLinearSmoother smoother, HeldOutBins heldOut) = (new(train), new(test));
+        return Enumerable.Range(0, TimeFolds).Select(fold =>
         {
-            int gap = gapBlocks * block;
-            Range removed = Math.Clamp(start - gap, 0, count)..Math.Clamp(start + block + gap, 0, count);
-            train.Sums.AsSpan(removed).Clear();
-            train.Weights.AsSpan(removed).Clear();
-            HoldOut(total, Math.Max(start, 0), Math.Min(start + block, count), test);
-        }
-
-        return (train, test);
+            SplitInTime(total.Sums, fold, block, gap, train.Sums, test.Sums);
+            SplitInTime(total.Weights, fold, block, gap, train.Weights, test.Weights);
+            smoother.Refresh();
+            heldOut.Refresh();
+            return (smoother, heldOut);
+        });
     }
 
-    private static List<HeldOut> HoldOut(WeightedSeries series, int first, int end, List<HeldOut> test)
+    private static void SplitInTime(double[] all, int fold, int block, int gap, double[] train, double[] test)
     {
-        for (int bin = first; bin < end; bin++)
+        Range Within(int first, int end) => Math.Clamp(first, 0, all.Length)..Math.Clamp(end, 0, all.Length);
+        all.CopyTo(train, 0);
+        Array.Clear(test);
+        for (int start = (fold - TimeFolds) * block; start - gap < all.Length; start += TimeFolds * block)
         {
-            if (series.Weights[bin] > WeightedSeries.LeastWeight)
-            {
-                test.Add(new HeldOut(bin, series.Sums[bin] / series.Weights[bin], series.Weights[bin]));
-            }
+            Range held = Within(start, start + block);
+            train.AsSpan(Within(start - gap, start + block + gap)).Clear();
+            all.AsSpan(held).CopyTo(test.AsSpan(held));
         }
-
-        return test;
     }
-
-    /// <summary>The curve's knots fall on every 2^n-th of the times, so it is interpolated on the way.</summary>
-    private static double SquaredError(Curve predicted, TimeGrid times, List<HeldOut> test)
-    {
-        double[] knots = predicted.Values;
-        int spacing = (int)Math.Round(predicted.Times.StepMs / times.StepMs), level = BitOperations.Log2((uint)spacing);
-        double perStep = 1.0 / spacing, sum = 0;
-        foreach (ref HeldOut each in CollectionsMarshal.AsSpan(test))
-        {
-            int knot = each.Bin >> level;
-            double left = knots[knot], rise = knots[Math.Min(knot + 1, knots.Length - 1)] - left;
-            double error = each.Mean - left - rise * perStep * (each.Bin & (spacing - 1));
-            sum += each.Weight * error * error;
-        }
-
-        return sum;
-    }
-
-    private readonly record struct HeldOut(int Bin, double Mean, double Weight);
 }

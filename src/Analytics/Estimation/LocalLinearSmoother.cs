@@ -15,7 +15,18 @@ internal sealed class LocalLinearSmoother(WeightedSeries data)
     // A window whose data all lie further to one side than at the end of a trace would extrapolate, so it takes their mean.
     private const double FurthestCentroid = 0.5;
 
+    private const int Chunk = 512;
+
     private readonly List<WeightedSeries> levels = [data];
+
+    /// <summary>Takes in data that have been changed in place, reusing its memory.</summary>
+    public void Refresh()
+    {
+        for (int level = 1; level < levels.Count; level++)
+        {
+            levels[level - 1].Coarsened(spare: levels[level]);
+        }
+    }
 
     /// <summary>The smoothed data, bridged where a window holds none.</summary>
     /// <param name="bandwidthMs">The half-width of the window.</param>
@@ -42,12 +53,32 @@ internal sealed class LocalLinearSmoother(WeightedSeries data)
         int reach = (int)Math.Min(Math.Ceiling(halfWidth) - 1, count);
         int width = Vector<double>.Count;
         Tap[] taps = [.. Enumerable.Range(-reach, 2 * reach + 1).Select(j => Tricube(j / halfWidth))];
-        var sums = new double[count + 2 * reach + width];
-        var weights = new double[sums.Length];
         double[] fitted = GC.AllocateUninitializedArray<double>(count);
-        binned.Sums.CopyTo(sums, reach);
-        binned.Weights.CopyTo(weights, reach);
-        for (int i = 0; i < count; i += width)
+
+        // The data are copied a chunk at a time, between the zeros that stand for what lies beyond the ends.
+        var sums = new double[Math.Min(Chunk, count) + 2 * reach + width];
+        var weights = new double[sums.Length];
+        for (int start = 0; start < count; start += Chunk)
+        {
+            CopyPadded(binned.Sums, start - reach, sums);
+            CopyPadded(binned.Weights, start - reach, weights);
+            Fit(sums, weights, taps, fitted.AsSpan(start, Math.Min(Chunk, count - start)));
+        }
+
+        return fitted;
+    }
+
+    private static void CopyPadded(double[] values, int first, Span<double> target)
+    {
+        int from = Math.Max(first, 0), end = Math.Min(first + target.Length, values.Length);
+        target[..(from - first)].Clear();
+        values.AsSpan(from..end).CopyTo(target[(from - first)..]);
+        target[(end - first)..].Clear();
+    }
+
+    private static void Fit(double[] sums, double[] weights, Tap[] taps, Span<double> fitted)
+    {
+        for (int i = 0; i < fitted.Length; i += Vector<double>.Count)
         {
             // The moments in the scaled distance u: s of the weights, and t of the weighted values.
             Vector<double> s0 = default, s1 = default, s2 = default, t0 = default, t1 = default;
@@ -71,8 +102,6 @@ internal sealed class LocalLinearSmoother(WeightedSeries data)
             Vector<double> value = Vector.ConditionalSelect(spread & centred, (s2 * t0 - s1 * t1) / determinant, t0 / s0);
             Lanes.Store(Vector.ConditionalSelect(hasData, value, new Vector<double>(double.NaN)), fitted, i);
         }
-
-        return fitted;
     }
 
     private static Tap Tricube(double u)

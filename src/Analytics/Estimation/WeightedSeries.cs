@@ -39,19 +39,23 @@ internal sealed record WeightedSeries(TimeGrid Times, double[] Sums, double[] We
     /// <summary>This plus a multiple of another series on the same knots.</summary>
     public WeightedSeries Plus(WeightedSeries other, double factor = 1)
     {
-        WeightedSeries result = Empty(Times);
+        var result = new WeightedSeries(
+            Times, GC.AllocateUninitializedArray<double>(Sums.Length), GC.AllocateUninitializedArray<double>(Sums.Length));
         TensorPrimitives.MultiplyAdd(other.Sums, factor, Sums, result.Sums);
         TensorPrimitives.MultiplyAdd(other.Weights, factor, Weights, result.Weights);
         return result;
     }
 
     /// <summary>The same data on knots twice as far apart.</summary>
-    public WeightedSeries Coarsened() =>
-        new(new TimeGrid(Times.StartMs, 2 * Times.StepMs, Times.Count / 2 + 1), Halve(Sums), Halve(Weights));
+    /// <param name="spare">An earlier result on the same knots, to be overwritten.</param>
+    public WeightedSeries Coarsened(WeightedSeries? spare = null) => new(
+        new TimeGrid(Times.StartMs, 2 * Times.StepMs, Times.Count / 2 + 1),
+        Halve(Sums, spare?.Sums),
+        Halve(Weights, spare?.Weights));
 
-    private static double[] Halve(double[] fine)
+    private static double[] Halve(double[] fine, double[]? spare)
     {
-        double[] coarse = GC.AllocateUninitializedArray<double>(fine.Length / 2 + 1);
+        double[] coarse = spare ?? GC.AllocateUninitializedArray<double>(fine.Length / 2 + 1);
         double carried = 0;
         for (int i = 0; i < fine.Length / 2; i++)
         {
