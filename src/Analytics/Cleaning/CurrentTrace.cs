@@ -75,8 +75,7 @@ internal sealed class CurrentTrace
 
     private static void FillGaps(float[] currentPa)
     {
-        Samples.ShiftAndMarkMissing(currentPa, 0);
-        if (Samples.CountMissing(currentPa) == 0)
+        if (Samples.ShiftAndMarkMissing(currentPa, 0) == 0)
         {
             return;
         }

@@ -1,4 +1,5 @@
 using System.Numerics;
+using RecordingPipeline.Analytics.Numerics;
 
 namespace RecordingPipeline.Analytics.Cleaning;
 
@@ -49,6 +50,7 @@ internal readonly record struct Deflections(int Lag, float HeightMv)
             (new(HeightMv), new(Share), new(LowMv), new(HighMv));
         for (; index + Vector<float>.Count <= end; index += Vector<float>.Count)
         {
+            Lanes.FetchAhead(in voltageMv[index]);
             var here = new Vector<float>(voltageMv[index..]);
             Vector<float> rise = here - new Vector<float>(voltageMv[(index - Lag)..]);
             Vector<float> fall = here - new Vector<float>(voltageMv[(index + Lag)..]);

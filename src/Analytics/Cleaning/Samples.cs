@@ -1,42 +1,51 @@
 using System.Numerics;
 using System.Numerics.Tensors;
-using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
-using System.Runtime.Intrinsics;
+using RecordingPipeline.Analytics.Numerics;
 
 namespace RecordingPipeline.Analytics.Cleaning;
 
 /// <summary>Vectorised passes over a trace, in which NaN is a missing sample.</summary>
 internal static class Samples
 {
-    // Up to this many differences from a block's first sample add up all but exactly in single precision.
-    private const int LongestShortBlock = 64;
-
     /// <summary>The whole number of samples nearest to a duration, and at least one.</summary>
     public static int In(double durationMs, double stepMs) => (int)Math.Clamp(Math.Round(durationMs / stepMs), 1, 1 << 29);
 
     /// <summary>Adds a constant, and replaces infinities with NaN.</summary>
-    public static void ShiftAndMarkMissing(Span<float> values, float shift)
+    /// <returns>How many samples are then missing.</returns>
+    public static int ShiftAndMarkMissing(Span<float> values, float shift)
     {
         Span<Vector<float>> vectors = MemoryMarshal.Cast<float, Vector<float>>(values);
+        Vector<int> counts = Vector<int>.Zero;
         foreach (ref Vector<float> vector in vectors)
         {
-            // x - x is 0 for a number and NaN for an infinity.
-            vector += vector - vector + new Vector<float>(shift);
+            // x - x is 0 for a number and NaN for an infinity. Memory that is only read need not be written back.
+            Lanes.FetchAhead(in vector);
+            Vector<float> shifted = vector + (vector - vector + new Vector<float>(shift));
+            counts -= Vector.AsVectorInt32(Vector.IsNaN(shifted));
+            if (Vector.AsVectorInt32(shifted) != Vector.AsVectorInt32(vector))
+            {
+                vector = shifted;
+            }
         }
 
+        int count = Vector.Sum(counts);
         foreach (ref float value in values[(vectors.Length * Vector<float>.Count)..])
         {
             value = float.IsFinite(value) ? value + shift : float.NaN;
+            count += float.IsNaN(value) ? 1 : 0;
         }
+
+        return count;
     }
 
     public static int CountMissing(ReadOnlySpan<float> values)
     {
         ReadOnlySpan<Vector<float>> vectors = MemoryMarshal.Cast<float, Vector<float>>(values);
         Vector<int> counts = Vector<int>.Zero;
-        foreach (Vector<float> vector in vectors)
+        foreach (ref readonly Vector<float> vector in vectors)
         {
+            Lanes.FetchAhead(in vector);
             counts -= Vector.AsVectorInt32(Vector.IsNaN(vector));
         }
 
@@ -55,8 +64,9 @@ internal static class Samples
         ReadOnlySpan<Vector<float>> vectors = MemoryMarshal.Cast<float, Vector<float>>(values);
         (float low, float high) = (float.PositiveInfinity, float.NegativeInfinity);
         (Vector<float> lows, Vector<float> highs) = (new(low), new(high));
-        foreach (Vector<float> vector in vectors)
+        foreach (ref readonly Vector<float> vector in vectors)
         {
+            Lanes.FetchAhead(in vector);
             lows = Vector.ConditionalSelect(Vector.LessThan(vector, lows), vector, lows);
             highs = Vector.ConditionalSelect(Vector.GreaterThan(vector, highs), vector, highs);
         }
@@ -77,10 +87,14 @@ internal static class Samples
     /// <summary>The first index from a start on whose sample is above a level, or the length if there is none.</summary>
     public static int NextAbove(ReadOnlySpan<float> values, int start, float level)
     {
-        int index = start;
-        while (index + Vector<float>.Count <= values.Length
-            && !Vector.GreaterThanAny(new Vector<float>(values[index..]), new Vector<float>(level)))
+        int index = Math.Min(start, values.Length);
+        foreach (ref readonly Vector<float> vector in MemoryMarshal.Cast<float, Vector<float>>(values[index..]))
         {
+            if (Vector.GreaterThanAny(vector, new Vector<float>(level)))
+            {
+                break;
+            }
+
             index += Vector<float>.Count;
         }
 
@@ -89,7 +103,7 @@ internal static class Samples
             index++;
         }
 
-        return Math.Min(index, values.Length);
+        return index;
     }
 
     /// <summary>Every run of samples that are exactly one value.</summary>
@@ -154,34 +168,16 @@ internal static class Samples
     /// <summary>The means of as many blocks as there is room for. NaN for a block of which any sample is missing.</summary>
     public static void MeansOfIntactBlocks(ReadOnlySpan<float> values, int blockLength, Span<double> means)
     {
-        const int Lanes = 4;
-        if (blockLength is < Lanes or > LongestShortBlock)
+        if (blockLength is >= ShortBlocks.Shortest and <= ShortBlocks.Longest)
         {
-            for (int block = 0; block < means.Length; block++)
-            {
-                (double sum, int count) = Sum(values.Slice(block * blockLength, blockLength));
-                means[block] = count == blockLength ? sum / count : double.NaN;
-            }
-
+            ShortBlocks.Means(values, blockLength, means);
             return;
         }
 
-        // The last vector of a block overlaps the one before it, and counts only where it does not.
-        int last = blockLength - Lanes;
-        Vector128<float> fresh = Vector128.GreaterThanOrEqual(Vector128<int>.Indices, Vector128.Create(-last & 3)).AsSingle();
-        ref float start = ref MemoryMarshal.GetReference(values[..(means.Length * blockLength)]);
-        double share = 1.0 / blockLength;
         for (int block = 0; block < means.Length; block++)
         {
-            ref float first = ref Unsafe.Add(ref start, (nint)block * blockLength);
-            Vector128<float> origin = Vector128.Create(first);
-            Vector128<float> sums = fresh & (Vector128.LoadUnsafe(ref first, (nuint)last) - origin);
-            for (nuint offset = 0; offset < (nuint)last; offset += Lanes)
-            {
-                sums += Vector128.LoadUnsafe(ref first, offset) - origin;
-            }
-
-            means[block] = first + share * Vector128.Sum(sums);
+            (double sum, int count) = Sum(values.Slice(block * blockLength, blockLength));
+            means[block] = count == blockLength ? sum / count : double.NaN;
         }
     }
 
@@ -200,8 +196,9 @@ internal static class Samples
         ReadOnlySpan<Vector<float>> vectors = MemoryMarshal.Cast<float, Vector<float>>(values);
         Vector<double> sums = Vector<double>.Zero;
         Vector<int> counts = Vector<int>.Zero;
-        foreach (Vector<float> vector in vectors)
+        foreach (ref readonly Vector<float> vector in vectors)
         {
+            Lanes.FetchAhead(in vector);
             Vector<int> present = Vector.Equals(vector, vector);
             Vector.Widen(vector & Vector.AsVectorSingle(present), out Vector<double> lower, out Vector<double> upper);
             sums += lower + upper;

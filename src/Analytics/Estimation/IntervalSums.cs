@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 using RecordingPipeline.Analytics.Numerics;
 
 namespace RecordingPipeline.Analytics.Estimation;
@@ -34,6 +35,7 @@ internal sealed class IntervalSums
     /// <param name="length">How many of the chunk's intervals are in use.</param>
     /// <param name="scale">Multiplies the values.</param>
     /// <param name="position">Where in its interval a value belongs, from 0 to 1.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void AddTo(WeightedSeries series, int spacing, int start, int length, double scale = 1, double position = 0.5)
     {
         double[] knotSums = series.Sums;
@@ -41,7 +43,11 @@ internal sealed class IntervalSums
         double perSample = 1.0 / spacing;
         int knot = start / spacing;
         int offset = start % spacing;
-        for (int i = 0; i < length; knot++, offset = 0)
+
+        // What each knot has of the intervals before it is carried in a register, since memory would make the next one wait.
+        (double knotSum, double knotWeight) = (knotSums[knot], knotWeights[knot]);
+        ReadOnlySpan<float> values = sums.AsSpan(0, length), present = counts.AsSpan(0, length);
+        for (int i = 0; i < values.Length; knot++, offset = 0)
         {
             double sum = 0;
             double count = 0;
@@ -50,16 +56,19 @@ internal sealed class IntervalSums
             double distance = offset + position;
             for (int end = Math.Min(i + spacing - offset, length); i < end; i++, distance++)
             {
-                sum += sums[i];
-                count += counts[i];
-                laterSum += distance * sums[i];
-                laterCount += distance * counts[i];
+                (double value, double weight) = (values[i], present[i]);
+                sum += value;
+                count += weight;
+                laterSum += distance * value;
+                laterCount += distance * weight;
             }
 
-            knotSums[knot] += scale * (sum - laterSum * perSample);
-            knotWeights[knot] += count - laterCount * perSample;
-            knotSums[knot + 1] += scale * laterSum * perSample;
-            knotWeights[knot + 1] += laterCount * perSample;
+            knotSums[knot] = knotSum + scale * (sum - laterSum * perSample);
+            knotWeights[knot] = knotWeight + (count - laterCount * perSample);
+            knotSum = knotSums[knot + 1] + scale * laterSum * perSample;
+            knotWeight = knotWeights[knot + 1] + laterCount * perSample;
         }
+
+        (knotSums[knot], knotWeights[knot]) = (knotSum, knotWeight);
     }
 }

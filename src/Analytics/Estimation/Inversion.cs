@@ -1,4 +1,6 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using RecordingPipeline.Analytics.Model;
 using RecordingPipeline.Analytics.Numerics;
 
@@ -39,14 +41,17 @@ internal readonly record struct Inversion(Membrane Membrane, double ReversalMv, 
         }
 
         // Each interval gets the series if it holds there, whatever its neighbours get, so the width of a vector does not matter.
-        for (int from = 0; from < conductance.Length; from += Vector<float>.Count)
+        var series = new Series(this);
+        for (int from = 0; (from = series.RunWhole(voltageMv, currentPa, conductance, from)) < conductance.Length;)
         {
-            (from, Vector<int> beyond) = RunSeries(voltageMv, currentPa, conductance, from);
-            for (int i = from; i < Math.Min(from + Vector<float>.Count, conductance.Length); i++)
+            Vector<float> current = currentPa.Length == 1 ? new(currentPa[0]) : Lanes.Load(currentPa, from);
+            var (values, beyond) = series.Of(Lanes.Load(voltageMv, from), Lanes.Load(voltageMv, from + 1), current);
+            Lanes.Store(values, conductance, from);
+            for (int lane = 0; lane < Vector<float>.Count && from < conductance.Length; lane++, from++)
             {
-                if (beyond[i - from] != 0)
+                if (beyond[lane] != 0)
                 {
-                    RunPlain(voltageMv, currentPa, conductance, i, i + 1);
+                    RunPlain(voltageMv, currentPa, conductance, from, from + 1);
                 }
             }
         }
@@ -75,33 +80,53 @@ internal readonly record struct Inversion(Membrane Membrane, double ReversalMv, 
     }
 
     /// <summary>Uses log(a/b) = 2 atanh((a - b)/(a + b)), so that one division serves both terms, with no logarithm.</summary>
-    /// <returns>Where it stopped, and the lanes of the vector there that the series does not hold for.</returns>
-    private (int At, Vector<int> Beyond) RunSeries(
-        ReadOnlySpan<float> voltageMv, ReadOnlySpan<float> currentPa, Span<float> conductance, int from)
+    private readonly struct Series(Inversion inversion)
     {
-        var reversal = new Vector<float>((float)ReversalMv);
-        var rest = new Vector<float>((float)(ReversalMv - Membrane.RestingPotentialMv));
-        float rate = (float)(Membrane.TimeConstantMs / StepMs);
-        float resistance = (float)(1 / Membrane.LeakConductanceNs);
-        Vector<float> steady = new(currentPa[0]);
-        for (int i = from; i < conductance.Length; i += Vector<float>.Count)
+        private readonly Vector<float> reversal = new((float)inversion.ReversalMv);
+        private readonly Vector<float> rest = new((float)(inversion.ReversalMv - inversion.Membrane.RestingPotentialMv));
+        private readonly Vector<float> rate = new((float)(inversion.Membrane.TimeConstantMs / inversion.StepMs));
+        private readonly Vector<float> resistance = new((float)(1 / inversion.Membrane.LeakConductanceNs));
+
+        /// <summary>Returns the start of the first vector that is not full, or that the series does not hold for.</summary>
+        public int RunWhole(ReadOnlySpan<float> voltageMv, ReadOnlySpan<float> currentPa, Span<float> conductance, int from)
         {
-            Vector<float> first = Lanes.Load(voltageMv, i), second = Lanes.Load(voltageMv, i + 1);
+            // The loop calls nothing, so its vectors stay in registers.
+            Series local = this;
+            int length = conductance.Length;
+            ref readonly float voltage = ref voltageMv[..(length + 1)][0];
+            ref readonly float current = ref currentPa[..(currentPa.Length == 1 ? 1 : Math.Max(length, 1))][0];
+            ref float result = ref MemoryMarshal.GetReference(conductance);
+            Vector<float> steady = new(current);
+            for (; from <= length - Vector<float>.Count; from += Vector<float>.Count)
+            {
+                Lanes.FetchAhead(in voltageMv[from]);
+                var (values, beyond) = local.Of(
+                    Vector.LoadUnsafe(in voltage, (nuint)from),
+                    Vector.LoadUnsafe(in voltage, (nuint)from + 1),
+                    currentPa.Length == 1 ? steady : Vector.LoadUnsafe(in current, (nuint)from));
+                if (beyond != Vector<int>.Zero)
+                {
+                    break;
+                }
+
+                values.StoreUnsafe(ref result, (nuint)from);
+            }
+
+            return from;
+        }
+
+        /// <returns>Q, and the lanes that the series does not hold for.</returns>
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public (Vector<float> Values, Vector<int> Beyond) Of(Vector<float> first, Vector<float> second, Vector<float> current)
+        {
             Vector<float> forces = reversal - first + (reversal - second);
             Vector<float> inverse = Vector<float>.One / forces;
             Vector<float> z = (second - first) * inverse;
             Vector<float> square = z * z;
-            Vector<float> current = currentPa.Length == 1 ? steady : Lanes.Load(currentPa, i);
             Vector<float> atanh = z + z * square * (new Vector<float>(1f / 3) + square * 0.2f);
-            Lanes.Store(2 * (rate * atanh + (rest - resistance * current) * inverse) - Vector<float>.One, conductance, i);
             Vector<int> beyond = Vector.GreaterThan(square, new Vector<float>(SeriesLimit * SeriesLimit))
                 | Vector.LessThan(Vector.Abs(forces), new Vector<float>(LeastSumOfForcesMv));
-            if (beyond != Vector<int>.Zero)
-            {
-                return (i, beyond);
-            }
+            return (2 * (rate * atanh + (rest - resistance * current) * inverse) - Vector<float>.One, beyond);
         }
-
-        return (conductance.Length, Vector<int>.Zero);
     }
 }

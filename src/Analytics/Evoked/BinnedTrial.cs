@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Numerics.Tensors;
 using RecordingPipeline.Analytics.Cleaning;
 using RecordingPipeline.Analytics.Model;
@@ -21,26 +22,30 @@ internal sealed record BinnedTrial(TimeGrid Bins, double[] ChangesMv, Gap[] Gaps
     /// <summary>Several bins still fall on the fastest rise of a postsynaptic potential.</summary>
     private const double BinMs = 0.4;
 
-    public static BinnedTrial Of(float[] voltageMv, TimeGrid samples, double[] stimuliMs)
+    /// <param name="spare">The changes of an earlier trial on the same samples, to be overwritten.</param>
+    public static BinnedTrial Of(float[] voltageMv, TimeGrid samples, double[] stimuliMs, double[]? spare = null)
     {
         int width = Math.Max(1, (int)Math.Round(BinMs / samples.StepMs));
         var bins = new TimeGrid(samples[0] + (width - 1) * samples.StepMs / 2, width * samples.StepMs, samples.Count / width);
-        double[] levelsMv = GC.AllocateUninitializedArray<double>(bins.Count), changes = new double[bins.Count];
-        Samples.MeansOfIntactBlocks(voltageMv, width, levelsMv);
-        if (TensorPrimitives.IsFiniteAll<double>(levelsMv))
+
+        // Each holds the level of its bin until it is replaced by the change.
+        double[] changes = spare ?? GC.AllocateUninitializedArray<double>(bins.Count);
+        Samples.MeansOfIntactBlocks(voltageMv, width, changes);
+        if (TensorPrimitives.IsFiniteAll<double>(changes))
         {
-            TensorPrimitives.Subtract(levelsMv.AsSpan(1), levelsMv.AsSpan(..^1), changes.AsSpan(1));
+            Difference(changes);
             return new BinnedTrial(bins, changes, [], stimuliMs);
         }
 
         List<Gap> gaps = [];
         int known = -1;
         double knownMv = 0;
-        for (int bin = 0; bin < bins.Count; bin++)
+        for (int bin = 0; bin < changes.Length; bin++)
         {
-            double levelMv = levelsMv[bin];
+            double levelMv = changes[bin];
             if (!double.IsFinite(levelMv))
             {
+                changes[bin] = 0;
                 continue;
             }
 
@@ -78,4 +83,19 @@ internal sealed record BinnedTrial(TimeGrid Bins, double[] ChangesMv, Gap[] Gaps
 
     public IEnumerable<Gap> GapsIn(int firstBin, int endBin) =>
         Gaps.Length == 0 ? [] : Gaps.Where(gap => gap.End >= firstBin && gap.First < endBin);
+
+    /// <summary>From the end, so that each value is read before it is replaced. The first becomes 0.</summary>
+    private static void Difference(double[] values)
+    {
+        int end = values.Length;
+        for (int first; (first = end - Vector<double>.Count) > 0; end = first)
+        {
+            (new Vector<double>(values, first) - new Vector<double>(values, first - 1)).CopyTo(values, first);
+        }
+
+        while (--end >= 0)
+        {
+            values[end] -= values[Math.Max(end - 1, 0)];
+        }
+    }
 }

@@ -1,7 +1,7 @@
 using System.Numerics;
-using System.Numerics.Tensors;
 using RecordingPipeline.Analytics.Cleaning;
 using RecordingPipeline.Analytics.Model;
+using RecordingPipeline.Analytics.Numerics;
 
 namespace RecordingPipeline.Analytics.Evoked;
 
@@ -40,9 +40,11 @@ internal static class LockedArtefacts
         int reach = Math.Max(2, (int)Math.Round(LongestMs / samples.StepMs));
         List<LockedArtefact> found = [.. Masked(typical, 2 * reach, (int)(MaskLeadMs / samples.StepMs))];
         int lag = Math.Max(1, reach / 6);
-        double[] changes = GC.AllocateUninitializedArray<double>(typical.Length - lag);
-        TensorPrimitives.Subtract(typical.AsSpan(lag), typical.AsSpan(0, changes.Length), changes);
-        double leastMv = Math.Max(LeastHeightMv, LeastScore * Robust.Spread(changes) / Math.Sqrt(2));
+        double Change(int sample) => typical[sample + lag] - typical[sample];
+
+        // Changes that overlap add little to what is known of their spread.
+        double spreadMv = Robust.Spread(Enumerable.Range(0, (typical.Length - 1) / lag).Select(index => Change(index * lag)));
+        double leastMv = Math.Max(LeastHeightMv, LeastScore * spreadMv / Math.Sqrt(2));
         int next = reach;
         bool MayStandOutNear(int sample)
         {
@@ -58,7 +60,7 @@ internal static class LockedArtefacts
         for (int sample = reach; sample < samples.Count - 3 * reach; sample++)
         {
             // The running median is costly, so the trials must first agree roughly on the change itself.
-            if (Math.Abs(changes[sample]) > leastMv / 2 && MayStandOutNear(sample + lag)
+            if (Math.Abs(Change(sample)) > leastMv / 2 && MayStandOutNear(sample + lag)
                 && IsLocked(trials, sample, sample + lag, LeastScore / 2)
                 && Around(typical, sample + lag, reach, leastMv) is var (artefact, peak)
                 && IsLocked(trials, Math.Max(artefact.First - reach / 4, 0), peak, LeastScore))
@@ -93,6 +95,7 @@ internal static class LockedArtefacts
             int sample = Math.Min(next, count - Vector<float>.Count);
             for (int trial = 0; trial < chosen.Length; trial++)
             {
+                Lanes.FetchAhead(in chosen[trial][sample]);
                 ranked[trial] = new Vector<float>(chosen[trial], sample) - new Vector<float>(levels[trial]);
             }
 
@@ -134,7 +137,8 @@ internal static class LockedArtefacts
 
     private static IEnumerable<LockedArtefact> Masked(double[] typical, int longest, int lead)
     {
-        for (int first = Array.FindIndex(typical, double.IsNaN); first >= 0;)
+        bool anyMasked = double.IsNaN(FixedOrder.Sum<double>(typical));
+        for (int first = anyMasked ? Array.FindIndex(typical, double.IsNaN) : -1; first >= 0;)
         {
             int end = Array.FindIndex(typical, first, double.IsFinite);
             if (first > 0 && end > 0 && end - first <= longest)
@@ -197,7 +201,17 @@ internal static class LockedArtefacts
     /// <summary>The median of noisy trials has corners of its own, so the trials themselves must agree.</summary>
     private static bool IsLocked(IReadOnlyList<float[]> trials, int before, int peak, double leastScore)
     {
-        double[] excess = [.. trials.Select(trial => (double)trial[peak] - trial[before])];
-        return Math.Abs(Robust.Mean(excess)) >= leastScore * Math.Sqrt(Robust.Variance(excess) / excess.Count(double.IsFinite));
+        double count = 0, sum = 0, squares = 0;
+        foreach (float[] trial in trials)
+        {
+            double excess = (double)trial[peak] - trial[before];
+            if (double.IsFinite(excess))
+            {
+                (count, sum, squares) = (count + 1, sum + excess, squares + excess * excess);
+            }
+        }
+
+        double mean = sum / count, variance = Math.Max(squares - sum * mean, 0) / (count - 1);
+        return Math.Abs(mean) >= leastScore * Math.Sqrt(variance / count);
     }
 }

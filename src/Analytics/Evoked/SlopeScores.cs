@@ -2,6 +2,7 @@ using System.Numerics;
 using System.Numerics.Tensors;
 using RecordingPipeline.Analytics.Cleaning;
 using RecordingPipeline.Analytics.Model;
+using RecordingPipeline.Analytics.Numerics;
 
 namespace RecordingPipeline.Analytics.Evoked;
 
@@ -27,24 +28,27 @@ internal sealed class SlopeScores
     private readonly long[] counts = new long[2 * MiddleLevel + 1];
 
     /// <param name="trials">At least one. Each is read once and not kept.</param>
-    public SlopeScores(IEnumerable<BinnedTrial> trials)
+    public SlopeScores(TimeGrid samples, IEnumerable<float[]> trials)
     {
         double[] totalChangesMv = [];
-        foreach (BinnedTrial trial in trials)
+        float[] scratch = [];
+        BinnedTrial? trial = null;
+        foreach (float[] voltageMv in trials)
         {
+            trial = BinnedTrial.Of(voltageMv, samples, [], trial?.ChangesMv);
             if (slopesMv.Count == 0)
             {
                 (Bins, totalChangesMv) = (trial.Bins, new double[trial.Bins.Count]);
-                lag = Samples.In(LockedOnsets.AbruptMs, Bins.StepMs);
+                (lag, scratch) = (Samples.In(LockedOnsets.AbruptMs, Bins.StepMs), new float[Bins.Count + Vector<float>.Count]);
             }
 
-            slopesMv.Add(SlopesOf(trial.ChangesMv));
+            slopesMv.Add(SlopesOf(trial.ChangesMv, scratch));
             TensorPrimitives.Add(totalChangesMv, trial.ChangesMv, totalChangesMv);
         }
 
         TensorPrimitives.Divide(totalChangesMv, TrialCount, totalChangesMv);
-        MeanMv = Numerics.Curve.RunningTotals(totalChangesMv)[1..];
-        MeanSlopeMv = Array.ConvertAll(SlopesOf(totalChangesMv)[lag..(lag + Bins.Count)], slope => (double)slope);
+        MeanMv = Curve.RunningTotals(totalChangesMv)[1..];
+        MeanSlopeMv = Array.ConvertAll(SlopesOf(totalChangesMv, scratch)[lag..(lag + Bins.Count)], slope => (double)slope);
         perNoiseMv = (float)(1 / Math.Max(1e-4, Robust.Spread(SampleOfGrowth())));
         (Mean, Scatter) = SumScores();
     }
@@ -86,17 +90,28 @@ internal sealed class SlopeScores
     private Vector<float> ScoresFrom(float[] slopes, int bin) => Vector.ClampNative(
         (new Vector<float>(slopes, bin + lag) - new Vector<float>(slopes, bin)) * perNoiseMv, new(-Limit), new(Limit));
 
-    private float[] SlopesOf(double[] changesMv)
+    /// <param name="changes">Room for the changes in single precision, and for a vector after them.</param>
+    private float[] SlopesOf(double[] changesMv, float[] changes)
     {
         int span = Samples.In(SlopeMs, Bins.StepMs), inner = changesMv.Length - 2 * span;
-        float[] changes = GC.AllocateUninitializedArray<float>(changesMv.Length);
         TensorPrimitives.ConvertTruncating<double, float>(changesMv, changes);
-        float[] slopes = new float[lag + changes.Length + Vector<float>.Count];
-        Span<float> target = slopes.AsSpan(lag + span, inner);
-        for (int offset = 1 - span; offset < span; offset++)
+        Span<float> weights = stackalloc float[2 * span - 1];
+        for (int tap = 0; tap < weights.Length; tap++)
         {
-            float weight = 1 - Math.Abs(offset) / (float)span;
-            TensorPrimitives.MultiplyAdd(changes.AsSpan(span + offset, inner), weight, target, target);
+            weights[tap] = 1 - Math.Abs(tap + 1 - span) / (float)span;
+        }
+
+        float[] slopes = new float[lag + changes.Length];
+        Span<float> target = slopes.AsSpan(lag + span, inner);
+        for (int bin = 0; bin < inner; bin += Vector<float>.Count)
+        {
+            Vector<float> sum = Vector<float>.Zero;
+            for (int tap = 0; tap < weights.Length; tap++)
+            {
+                sum += new Vector<float>(changes, bin + 1 + tap) * weights[tap];
+            }
+
+            Lanes.Store(sum, target, bin);
         }
 
         return slopes;

@@ -2,6 +2,7 @@ using System.Numerics;
 using System.Runtime.InteropServices;
 using RecordingPipeline.Analytics.Cleaning;
 using RecordingPipeline.Analytics.Model;
+using RecordingPipeline.Analytics.Numerics;
 
 namespace RecordingPipeline.Analytics.Evoked;
 
@@ -53,7 +54,7 @@ internal static class StimulusFinder
         }
 
         List<LockedArtefact> artefacts = LockedArtefacts.Find(samples, trials);
-        var scores = new SlopeScores(trials.Select(trial => BinnedTrial.Of(Without(trial, artefacts, samples), samples, [])));
+        var scores = new SlopeScores(samples, trials.Select(trial => Without(trial, artefacts, samples)));
         TimeGrid bins = scores.Bins;
         var signs = new[] { 1, -1 }.Select(sign =>
         {
@@ -167,6 +168,7 @@ internal static class StimulusFinder
         ReadOnlySpan<Vector<float>> earlier = MemoryMarshal.Cast<float, Vector<float>>(trial.AsSpan(sample - lag));
         for (int k = 0; k < later.Length && !Vector.GreaterThanAny(later[k] - earlier[k], new Vector<float>(SpikeMv)); k++)
         {
+            Lanes.FetchAhead(in later[k]);
             sample += Vector<float>.Count;
         }
 

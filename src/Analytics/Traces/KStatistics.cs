@@ -87,17 +87,18 @@ internal sealed record KStatistics(int[] Counts, double[][] ByOrder)
             ReadOnlySpan<Vector<float>> c = VectorsOf(third, length), d = VectorsOf(fourth, length);
             for (int i = 0; i < a.Length; i++)
             {
-                Sums sums = lanes[2 * i];
-                sums.Add(Vector.WidenLower(a[i]));
-                sums.Add(Vector.WidenLower(b[i]));
-                sums.Add(Vector.WidenLower(c[i]));
-                sums.Add(Vector.WidenLower(d[i]));
-                (lanes[2 * i], sums) = (sums, lanes[2 * i + 1]);
-                sums.Add(Vector.WidenUpper(a[i]));
-                sums.Add(Vector.WidenUpper(b[i]));
-                sums.Add(Vector.WidenUpper(c[i]));
-                sums.Add(Vector.WidenUpper(d[i]));
-                lanes[2 * i + 1] = sums;
+                Lanes.FetchAhead(in a[i]);
+                Lanes.FetchAhead(in b[i]);
+                Lanes.FetchAhead(in c[i]);
+                Lanes.FetchAhead(in d[i]);
+
+                // A NaN in any of the four shows in their sum.
+                Vector<float> any = a[i] + b[i] + (c[i] + d[i]);
+                bool isWhole = Vector.EqualsAll(any, any);
+                lanes[2 * i].Add(
+                    Vector.WidenLower(a[i]), Vector.WidenLower(b[i]), Vector.WidenLower(c[i]), Vector.WidenLower(d[i]), isWhole);
+                lanes[2 * i + 1].Add(
+                    Vector.WidenUpper(a[i]), Vector.WidenUpper(b[i]), Vector.WidenUpper(c[i]), Vector.WidenUpper(d[i]), isWhole);
             }
         }
 
@@ -149,13 +150,46 @@ internal sealed record KStatistics(int[] Counts, double[][] ByOrder)
         public Vector<double> Fourth;
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public void Add(Vector<double> a, Vector<double> b, Vector<double> c, Vector<double> d, bool isWhole)
+        {
+            Sums sums = this;
+            if (isWhole)
+            {
+                sums.Origin = sums.OriginOr(a);
+                sums.Count += new Vector<double>(Group);
+                sums.AddPowers(a - sums.Origin);
+                sums.AddPowers(b - sums.Origin);
+                sums.AddPowers(c - sums.Origin);
+                sums.AddPowers(d - sums.Origin);
+            }
+            else
+            {
+                sums.Add(a);
+                sums.Add(b);
+                sums.Add(c);
+                sums.Add(d);
+            }
+
+            this = sums;
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public void Add(Vector<double> value)
         {
-            Vector<long> present = Vector.Equals(value, value);
-            Origin = Vector.ConditionalSelect(Vector.Equals(Count, Vector<double>.Zero), value, Origin);
-            Vector<double> deviation = Vector.AsVectorDouble(present) & (value - Origin);
+            Vector<double> present = Vector.AsVectorDouble(Vector.Equals(value, value));
+            Origin = OriginOr(value);
+            Count += present & Vector<double>.One;
+            AddPowers(present & (value - Origin));
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private readonly Vector<double> OriginOr(Vector<double> first) =>
+            Vector.ConditionalSelect(Vector.Equals(Count, Vector<double>.Zero), first, Origin);
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private void AddPowers(Vector<double> deviation)
+        {
             Vector<double> square = deviation * deviation;
-            Count += Vector.AsVectorDouble(present) & Vector<double>.One;
             First += deviation;
             Second += square;
             Third += square * deviation;

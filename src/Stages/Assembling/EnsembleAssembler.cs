@@ -17,16 +17,13 @@ internal sealed class EnsembleAssembler(AnalysisRequest request, double stepMs, 
     public List<Sweep> Used { get; } = [];
 
     /// <summary>Corrects the junction potential and turns infinite samples into missing ones, in place.</summary>
-    public static void Correct(Recording recording, double junctionPotentialMv)
-    {
-        foreach (float[] voltage in recording.Sweeps.Select(sweep => sweep.VoltageMv).Distinct())
-        {
-            Samples.ShiftAndMarkMissing(voltage, (float)-junctionPotentialMv);
-        }
-    }
+    /// <returns>Whether any sample is missing.</returns>
+    public static bool Correct(Recording recording, double junctionPotentialMv) => recording.Sweeps
+        .Select(sweep => sweep.VoltageMv).Distinct()
+        .Sum(voltage => (long)Samples.ShiftAndMarkMissing(voltage, (float)-junctionPotentialMv)) > 0;
 
     /// <summary>The sweeps must have been corrected. A current from the model serves those that state none.</summary>
-    public (Ensemble Traces, SweepLayout Layout) Assemble(IReadOnlyList<Sweep> sweeps, Waveform? modelCurrentPa)
+    public (Ensemble Traces, SweepLayout Layout) Assemble(IReadOnlyList<Sweep> sweeps, bool anyMissing, Waveform? modelCurrentPa)
     {
         List<Sweep> chosen = WithGivenStimuli(SweepChoice.Choose(sweeps, input));
         RepeatPolicy.RequireOneProtocol(chosen);
@@ -40,7 +37,7 @@ internal sealed class EnsembleAssembler(AnalysisRequest request, double stepMs, 
         HashSet<string> kept = [.. groups.SelectMany(group => group.Ids)];
         Used.AddRange(cut.Where(sweep => kept.Contains(sweep.Id)));
         int count = Used.Max(sweep => sweep.VoltageMv.Length);
-        DescribeGaps(count);
+        DescribeGaps(count, anyMissing);
         DescribeLostStimuli(chosen.Where(sweep => kept.Contains(sweep.Id)));
         return (new Ensemble(grid with { Count = count }, [.. groups.Select(group => ToCondition(group, count))]), layout);
     }
@@ -123,7 +120,7 @@ internal sealed class EnsembleAssembler(AnalysisRequest request, double stepMs, 
         }
     }
 
-    private void DescribeGaps(int count)
+    private void DescribeGaps(int count, bool anyMissing)
     {
         List<Sweep> shorter = Used.FindAll(sweep => sweep.VoltageMv.Length < count);
         if (shorter.Count > 0)
@@ -139,7 +136,7 @@ internal sealed class EnsembleAssembler(AnalysisRequest request, double stepMs, 
             }
         }
 
-        long missing = Used.Sum(sweep => (long)Samples.CountMissing(sweep.VoltageMv));
+        long missing = anyMissing ? Used.Sum(sweep => (long)Samples.CountMissing(sweep.VoltageMv)) : 0;
         if (missing > 0)
         {
             log.Step($"The analysis left out {Words.Count(missing, "missing or infinite sample")}.");

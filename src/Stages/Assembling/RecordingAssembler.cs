@@ -42,9 +42,10 @@ internal static class RecordingAssembler
         recording.Notes.ToList().ForEach(log.Step);
         recording.Warnings.Except(recording.SweepsOfWarning.Keys).ToList().ForEach(warning => log.Warn("doubtful_file", warning));
 
-        EnsembleAssembler.Correct(recording, request.Input.JunctionPotentialMv);
+        bool anyMissing = EnsembleAssembler.Correct(recording, request.Input.JunctionPotentialMv);
         var assembler = new EnsembleAssembler(request, stepMs, log);
-        var (ensemble, layout) = assembler.Assemble(recording.Sweeps, request.Model.Current is null ? null : neuron.CurrentPa);
+        var (ensemble, layout) =
+            assembler.Assemble(recording.Sweeps, anyMissing, request.Model.Current is null ? null : neuron.CurrentPa);
         TestPulse? pulse = layout.IsStepFamily ? null : TestPulse.In([.. ensemble.Conditions.Select(one => one.CurrentPa)]);
         (parameters[ParameterKey.InjectedCurrent], bool looksLikeSteps) =
             InjectedCurrent.Describe(ensemble, request, assembler.Used, pulse, log);

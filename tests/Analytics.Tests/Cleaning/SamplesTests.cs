@@ -21,6 +21,18 @@ public sealed class SamplesTests
             (present.Append(float.PositiveInfinity).Min(), present.Append(float.NegativeInfinity).Max()), Samples.Range(trace));
     });
 
+    [Theory]
+    [InlineData(0f)]
+    [InlineData(-12.5f)]
+    public void Shifting_counts_the_missing_samples_with_the_infinite_ones(float shift) => Assert.All(Traces, trace =>
+    {
+        float[] shifted = [.. trace.Select(value => Math.Abs(value) == 6 ? value * float.PositiveInfinity : value)];
+        float[] expected = [.. trace.Select(value => Math.Abs(value) == 6 ? float.NaN : value + shift)];
+
+        Assert.Equal(expected.Count(float.IsNaN), Samples.ShiftAndMarkMissing(shifted, shift));
+        Assert.Equal(expected, shifted);
+    });
+
     [Fact]
     public void Searches_find_what_a_plain_loop_finds() => Assert.All(Traces, trace =>
     {

@@ -60,23 +60,23 @@ public sealed class TunedKernelTests
     {
         foreach (int length in Enumerable.Range(1, 70).Append(300))
         {
-            float[] trace = [.. Noise(12 * length + length / 2, missing: 0.3 / length).Select(x => x - 65)];
-            double[] expected = [.. trace.Chunk(length).Take(12).Select(block => block.Average(x => (double)x))];
+            int blocks = 12 + length % 4 + length / 35;
+            float[] trace = [.. Noise(blocks * length + length / 2, missing: 0.3 / length).Select(x => x - 65)];
+            double[] expected = [.. trace.Chunk(length).Take(blocks).Select(block => block.Average(x => (double)x))];
 
             Assert.Equal(expected, Samples.Binned(trace, length).Select(x => (double)x), Within(1e-5));
         }
     }
 
     [Theory]
-    [InlineData(1)]
-    [InlineData(7)]
-    [InlineData(16)]
-    [InlineData(41)]
-    public void Correlations_match_direct_sums(int count)
+    [InlineData(1, 90)]
+    [InlineData(7, 200)]
+    [InlineData(16, 90)]
+    [InlineData(41, 200)]
+    public void Correlations_match_direct_sums(int count, int lags)
     {
-        const int Lags = 90;
         float[][] templates = [.. Enumerable.Range(0, count).Select(_ => Noise(20))];
-        float[] signal = Noise(Lags + 20), byLag = new float[Lags * count];
+        float[] signal = Noise(lags + 20), byLag = new float[lags * count];
 
         new Correlator(templates, signal.Length).Correlate(signal, byLag);
 
@@ -94,7 +94,7 @@ public sealed class TunedKernelTests
         var likelihoods = new EventSample(events).Likelihoods(shapes);
 
         double Plain(int index, int site) => shapes.Where(shape => shape.Site == site)
-            .SelectMany(shape => Enumerable.Range(0, Onsets), (shape, onset) => Dot(shape.Whitened, events[index].Whitened[onset..]))
+            .SelectMany(shape => Enumerable.Range(0, Onsets), (shape, at) => Dot(shape.Whitened, events[index].Whitened[at..]))
             .Sum(size => Math.Exp(Math.Pow(Math.Max(size, 0), 2) / (2 * events[index].Variance) - likelihoods[index].LogScale));
 
         Assert.All(likelihoods, (each, index) =>
@@ -122,7 +122,7 @@ public sealed class TunedKernelTests
         const int Span = 4;
         float[] trace = Noise(203);
 
-        var scores = new SlopeScores([BinnedTrial.Of(trace, new TimeGrid(0, 0.4, trace.Length), [])]);
+        var scores = new SlopeScores(new TimeGrid(0, 0.4, trace.Length), [trace]);
 
         Assert.All(Enumerable.Range(Span, trace.Length - 2 * Span), bin =>
             Assert.Equal(trace[bin..(bin + Span)].Average() - trace[(bin - Span)..bin].Average(), scores.MeanSlopeMv[bin], 1e-5));

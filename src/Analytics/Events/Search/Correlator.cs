@@ -115,14 +115,33 @@ internal sealed class Correlator
             return;
         }
 
-        int half = result.Length / 2;
-        Span<Pair> even = result[..half], odd = result.Slice(half, half);
-        Invert(templates[..half], signal[..half], even);
-        Invert(templates[half..], signal[half..], odd);
-        ReadOnlySpan<(float, float)> own = turns.AsSpan(half, half);
-        for (int k = 0; k < half; k++)
+        int half = result.Length / 2, quarter = half / 2;
+        int part = int.IsEvenInteger(BitOperations.Log2((uint)result.Length)) ? quarter : half;
+        for (int first = 0; first < result.Length; first += part)
         {
-            (even[k], odd[k]) = even[k].Join(odd[k].Times(own[k]));
+            Invert(templates.Slice(first, part), signal.Slice(first, part), result.Slice(first, part));
+        }
+
+        ReadOnlySpan<(float, float)> inner = turns.AsSpan(quarter, quarter), outer = turns.AsSpan(half, half);
+        if (part == half)
+        {
+            for (int k = 0; k < half; k++)
+            {
+                (result[k], result[half + k]) = result[k].Join(result[half + k].Times(outer[k]));
+            }
+
+            return;
+        }
+
+        // Two levels in one pass, since loading and storing cost more than the arithmetic.
+        Span<Pair> w = result[..quarter], x = result.Slice(quarter, quarter);
+        Span<Pair> y = result.Slice(half, quarter), z = result.Slice(half + quarter, quarter);
+        for (int k = 0; k < quarter; k++)
+        {
+            (Pair a, Pair b) = w[k].Join(x[k].Times(inner[k]));
+            (Pair c, Pair d) = y[k].Join(z[k].Times(inner[k]));
+            (w[k], y[k]) = a.Join(c.Times(outer[k]));
+            (x[k], z[k]) = b.Join(d.Times(outer[quarter + k]));
         }
     }
 

@@ -121,11 +121,10 @@ internal sealed class Pursuit
     {
         List<(int Bin, float Height)> peaks = [];
         float lowest = (float)level / perThreshold.Max();
-        Span<float> all = correlations.AsSpan(0, bins * templates);
-        for (int at = Samples.NextAbove(all, 0, lowest); at < all.Length;)
+        foreach ((int first, int end) in everywhere ? [new SampleSpan(0, bins)] : UnsettledSpans())
         {
-            int bin = at / templates;
-            if (everywhere || unsettled[bin])
+            Span<float> all = correlations.AsSpan(0, end * templates);
+            for (int bin = first; (bin = Samples.NextAbove(all, bin * templates, lowest) / templates) < end; bin++)
             {
                 TensorPrimitives.Multiply(all.Slice(bin * templates, templates), perThreshold, localCosts);
                 float height = TensorPrimitives.MaxNumber<float>(localCosts);
@@ -138,11 +137,18 @@ internal sealed class Pursuit
                     peaks[^1] = (bin, height);
                 }
             }
-
-            at = Samples.NextAbove(all, (bin + 1) * templates, lowest);
         }
 
         return peaks;
+    }
+
+    private IEnumerable<SampleSpan> UnsettledSpans()
+    {
+        for (int first, end = 0; (first = Array.IndexOf(unsettled, true, end, bins - end)) >= 0;)
+        {
+            end = Array.IndexOf(unsettled, false, first, bins - first) is >= 0 and int settled ? settled : bins;
+            yield return new SampleSpan(first, end);
+        }
     }
 
     private void Visit(int centre, bool rearrange)

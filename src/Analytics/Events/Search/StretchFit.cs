@@ -87,7 +87,7 @@ internal sealed record StretchFit(Stretch Stretch, IReadOnlyList<Match> Matches,
 
     private static float[] Less(float[] values, float[] subtracted)
     {
-        float[] difference = new float[values.Length];
+        float[] difference = GC.AllocateUninitializedArray<float>(values.Length);
         TensorPrimitives.Subtract(values, subtracted.AsSpan(0, values.Length), difference);
         return difference;
     }
