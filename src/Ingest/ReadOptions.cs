@@ -1,3 +1,5 @@
+using RecordingPipeline.Ingest.Files;
+
 namespace RecordingPipeline.Ingest;
 
 /// <summary>
@@ -38,4 +40,7 @@ public sealed record ReadOptions
 
     /// <summary>How to cut continuous traces into trials.</summary>
     public TrialOptions Trials { get; init; } = new();
+
+    /// <summary>Lends the arrays of the sweeps. Null makes new ones.</summary>
+    internal SweepArrays? Arrays { get; init; }
 }

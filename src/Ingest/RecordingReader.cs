@@ -33,6 +33,7 @@ public static class RecordingReader
         {
             return SourceFile.Use(path, file =>
             {
+                file.Arrays = options.Arrays;
                 contents = FormatCatalog.Detect(file).Open(file, options);
                 (Recording recording, RecordingException? doubt) = new RecordingBuilder(file, contents, options).Build();
                 return new Inspection(contents, recording, doubt);

@@ -11,6 +11,7 @@ internal sealed class TraceGatherer<T>
     private const int ConvertedSamples = 1 << 13;
     private const int DirectSamples = 1 << 22;
 
+    private readonly SourceFile file;
     private readonly NumberFormat format;
     private readonly Scaling scaling;
     private readonly long[] shape;
@@ -25,6 +26,7 @@ internal sealed class TraceGatherer<T>
 
     public TraceGatherer(SourceFile file, NumberFormat format, Scaling scaling, long[] shape, int timeAxis, ArraySlice[] slices)
     {
+        this.file = file;
         (this.format, this.scaling, this.shape, this.timeAxis, this.slices) = (format, scaling, shape, timeAxis, slices);
         traceAxis = Enumerable.Range(0, shape.Length)
             .Where(axis => shape[axis] > 1 && axis != timeAxis && !slices.Any(slice => slice.Axis == axis))
@@ -35,18 +37,18 @@ internal sealed class TraceGatherer<T>
 
     /// <summary>Allocated on first use, so that the caller can check the storage first.</summary>
     public T[][] Traces =>
-        traces ??= [.. Enumerable.Range(0, (int)count).Select(_ => GC.AllocateUninitializedArray<T>((int)shape[timeAxis]))];
+        traces ??= [.. Enumerable.Range(0, (int)count).Select(_ => file.SweepArray<T>((int)shape[timeAxis]))];
 
     /// <summary>Whether each trace's samples follow one another in storage.</summary>
     public bool HasContiguousRows => Stride(shape, timeAxis) == 1;
 
     /// <summary>Reads contiguous rows of an array that starts at the offset.</summary>
-    public void ReadRows(SourceFile file, long offset)
+    public void ReadRows(long offset)
     {
         long first = slices.Sum(slice => slice.Index * Stride(shape, slice.Axis));
         foreach ((int index, T[] trace) in Traces.Index())
         {
-            ReadRow(file, offset + ((first + (index * Stride(shape, traceAxis))) * format.Size), trace);
+            ReadRow(offset + ((first + (index * Stride(shape, traceAxis))) * format.Size), trace);
         }
     }
 
@@ -76,7 +78,7 @@ internal sealed class TraceGatherer<T>
         }
     }
 
-    private void ReadRow(SourceFile file, long offset, T[] trace)
+    private void ReadRow(long offset, T[] trace)
     {
         // Our own layout needs no conversion, and goes straight into the sweep's array.
         bool isFinal = typeof(T) == typeof(float) && format == NumberFormat.Float32 && scaling == Scaling.None;

@@ -36,7 +36,7 @@ internal sealed class AbfSamples
         int inputs = header.Inputs.Count, scanBytes = inputs * format.Size, blockScans = Math.Max(1, BlockSamples / inputs);
         byte[] block = new byte[blockScans * scanBytes];
         long offset = header.Data.Offset;
-        float[][] sweeps = [.. SweepLengths.Select(length => GC.AllocateUninitializedArray<float>(length))];
+        float[][] sweeps = [.. SweepLengths.Select(file.SweepArray<float>)];
         foreach (float[] sweep in sweeps)
         {
             for (int start = 0; start < sweep.Length; start += blockScans)

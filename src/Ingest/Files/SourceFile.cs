@@ -25,6 +25,9 @@ internal sealed class SourceFile : IDisposable
 
     public ReadOnlySpan<byte> Head => head;
 
+    /// <summary>Where <see cref="SweepArray"/> takes its arrays from, if they are not to be new.</summary>
+    public SweepArrays? Arrays { private get; set; }
+
     /// <summary>Opens the file for <paramref name="read"/>, and turns whatever goes wrong into a refusal that names it.</summary>
     public static T Use<T>(string path, Func<SourceFile, T> read)
     {
@@ -89,6 +92,10 @@ internal sealed class SourceFile : IDisposable
         RequireBytes(offset, count);
         return () => new SourceStream(this) { Position = offset };
     }
+
+    /// <summary>It may hold anything, so the caller must fill all of it.</summary>
+    public T[] SweepArray<T>(int length) =>
+        typeof(T) == typeof(float) && Arrays?.Lend(length) is T[] lent ? lent : GC.AllocateUninitializedArray<T>(length);
 
     public void CheckSize(double sweeps, double samplesPerSweep) =>
         SizeLimits.Check(Path, sweeps, samplesPerSweep, sweeps * samplesPerSweep);

@@ -10,6 +10,7 @@ internal sealed class GarbageSweeper(int jobs)
     private const long BytesPerJob = 16 * ByteSize.Megabyte;
 
     private long allocatedAtLastSweep = GC.GetTotalAllocatedBytes();
+    private long heldAfterFullSweep;
 
     /// <summary>Returns free memory to the system, before a long wait.</summary>
     public static void GiveBack() => GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
@@ -17,10 +18,18 @@ internal sealed class GarbageSweeper(int jobs)
     public void SweepIfDue()
     {
         long allocated = GC.GetTotalAllocatedBytes();
-        if (allocated - Volatile.Read(ref allocatedAtLastSweep) >= jobs * BytesPerJob)
+        if (allocated - Volatile.Read(ref allocatedAtLastSweep) < jobs * BytesPerJob)
         {
-            Volatile.Write(ref allocatedAtLastSweep, allocated);
+            return;
+        }
+
+        // Small recordings leave only young garbage, which takes half the time to collect.
+        Volatile.Write(ref allocatedAtLastSweep, allocated);
+        GC.Collect(1, GCCollectionMode.Forced, blocking: true, compacting: false);
+        if (GC.GetTotalMemory(forceFullCollection: false) - Volatile.Read(ref heldAfterFullSweep) >= jobs * BytesPerJob)
+        {
             GC.Collect(GC.MaxGeneration, GCCollectionMode.Forced, blocking: true, compacting: false);
+            Volatile.Write(ref heldAfterFullSweep, GC.GetTotalMemory(forceFullCollection: false));
         }
     }
 }

@@ -1,4 +1,6 @@
+using System.Collections.Concurrent;
 using Microsoft.Extensions.Logging;
+using RecordingPipeline.Ingest.Files;
 using RecordingPipeline.Reports;
 using RecordingPipeline.Runner.Batch.Storage;
 using RecordingPipeline.Runner.Configuration;
@@ -15,14 +17,17 @@ internal sealed class RecordingProcessor(BatchSession session, Analyzer analyze,
     // Results are held back until their input is this old and still unchanged, in case its writer only paused.
     private static readonly TimeSpan QuietTime = TimeSpan.FromSeconds(1);
 
+    private readonly ConcurrentStack<SweepArrays> idleArrays = [];
+
     private PipelineSettings Pipeline => session.Pipeline;
 
     public RecordingState Process(RecordingState state, CancellationToken cancellation)
     {
         RecordingJob job = state.Job;
+        SweepArrays arrays = idleArrays.TryPop(out SweepArrays? idle) ? idle : new();
         try
         {
-            RecordingState outcome = Attempt(state, cancellation);
+            RecordingState outcome = Attempt(state, arrays, cancellation);
             if (File.Exists(session.Output.FaultNote(job.Folder)))
             {
                 Disk.Real.Delete(session.Output.FaultNote(job.Folder));
@@ -47,11 +52,13 @@ internal sealed class RecordingProcessor(BatchSession session, Analyzer analyze,
         }
         finally
         {
+            arrays.TakeBack();
+            idleArrays.Push(arrays);
             session.Results.DiscardDraft(job.Folder);
         }
     }
 
-    private RecordingState Attempt(RecordingState state, CancellationToken cancellation)
+    private RecordingState Attempt(RecordingState state, SweepArrays arrays, CancellationToken cancellation)
     {
         RecordingJob job = state.Job;
         string draft = session.Results.BeginDraft(job.Folder);
@@ -67,7 +74,7 @@ internal sealed class RecordingProcessor(BatchSession session, Analyzer analyze,
         Failure? refusal = null;
         try
         {
-            Analysis analysis = analyze(Pipeline.RequestFor(entry, job.Paths), cancellation);
+            Analysis analysis = analyze(Pipeline.RequestFor(entry, job.Paths) with { Arrays = arrays }, cancellation);
             var settings = session.Fingerprints.SettingsOf(job).ToJson(analysis.Stages);
             RecordingOutput.Write(draft, analysis, provenance with { Settings = settings }, Pipeline.Output);
         }

@@ -1,3 +1,4 @@
+using RecordingPipeline.Ingest.Files;
 using RecordingPipeline.Stages.Settings;
 
 namespace RecordingPipeline.Stages.Pipeline;
@@ -21,6 +22,9 @@ internal sealed record AnalysisRequest(
 {
     /// <summary>Settings for stages that the kind may choose, from <c>--set smooth.bandwidth</c>. They add no stage.</summary>
     public IReadOnlyList<Stage> StageSettings { get; init; } = [];
+
+    /// <summary>Lends the arrays that the files are read into. No result depends on it.</summary>
+    public SweepArrays? Arrays { get; init; }
 
     /// <summary>Whether the user wrote the synapse types, so that a stage should add none.</summary>
     public bool AreSynapsesListed

@@ -15,8 +15,11 @@ internal static class RecordingAnalyzer
     // From 100 MB of samples on, a collection takes no time beside a stage, and lets the next stage reuse this one's memory.
     private const long SamplesWorthCollecting = 25_000_000;
 
-    public static Analysis Run(AnalysisRequest request, CancellationToken cancellation) =>
-        Run(RecordingReader.Read(request.Paths, request.Input.ToReadOptionsWithStimuli()), request, cancellation);
+    public static Analysis Run(AnalysisRequest request, CancellationToken cancellation)
+    {
+        ReadOptions options = request.Input.ToReadOptionsWithStimuli() with { Arrays = request.Arrays };
+        return Run(RecordingReader.Read(request.Paths, options), request, cancellation);
+    }
 
     /// <summary>Analyses a recording in memory. Its arrays pass to the analysis, which changes them.</summary>
     public static Analysis Run(Recording recording, AnalysisRequest request, CancellationToken cancellation)

@@ -59,7 +59,7 @@ internal sealed class Hdf5Dataset(Hdf5File file, IH5Dataset native, Hdf5Node par
         storage.Check();
         if (storage.Offset is { } offset && gatherer.HasContiguousRows)
         {
-            gatherer.ReadRows(File.Source, offset);
+            gatherer.ReadRows(offset);
         }
         else
         {
