@@ -49,7 +49,7 @@ internal static class RecordingOutput
             Directory.CreateDirectory(Path.Combine(folder, ResultFiles.FigureFolder));
             foreach (var figure in report.Figures)
             {
-                File.WriteAllBytes(Path.Combine(folder, ResultFiles.Figure(figure.Id)), SvgFigure.Render(figure));
+                ResultFiles.Write(Path.Combine(folder, ResultFiles.Figure(figure.Id)), SvgFigure.Render(figure));
             }
         }
     }
@@ -57,7 +57,7 @@ internal static class RecordingOutput
     // The row is parsed from the bytes written, so a resumed batch sees exactly what an undisturbed one does.
     private static SummaryRow WriteSummary(string folder, ReadOnlyMemory<byte> summary)
     {
-        File.WriteAllBytes(Path.Combine(folder, ResultFiles.Summary), summary.Span);
+        ResultFiles.Write(Path.Combine(folder, ResultFiles.Summary), summary.Span);
         return SummaryRow.Parse(summary, folder);
     }
 }

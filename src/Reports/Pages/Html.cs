@@ -20,7 +20,8 @@ internal sealed class Html : IDisposable
     public Html(string path, string title)
     {
         // The default encoding throws on half a surrogate pair, which a file name can hold.
-        text = new StreamWriter(path, append: false, new UTF8Encoding(false, throwOnInvalidBytes: false), bufferSize: 1 << 14);
+        text = new StreamWriter(
+            ResultFiles.Create(path), new UTF8Encoding(false, throwOnInvalidBytes: false), bufferSize: 1 << 14);
         Line($"""
             <!DOCTYPE html>
             <html lang="en">

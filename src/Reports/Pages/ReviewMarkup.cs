@@ -119,7 +119,7 @@ internal static class ReviewMarkup
     /// <summary>Through a stream, since the strings of an hour's pieces would add 100 MB of garbage.</summary>
     private static void WritePiece(string path, byte[] packed)
     {
-        using FileStream file = File.Create(path);
+        using FileStream file = ResultFiles.Create(path, bufferBytes: 1 << 12);
         file.Write("document.currentScript.piece = '"u8);
         using (var base64 = new CryptoStream(file, new ToBase64Transform(), CryptoStreamMode.Write, leaveOpen: true))
         {

@@ -96,7 +96,7 @@ internal sealed class ResultTable(string kind)
     /// <summary>Writes CSV if the path ends in .csv, and an uncompressed Arrow IPC file otherwise.</summary>
     public void Write(string path)
     {
-        using var file = new FileStream(path, FileMode.Create, FileAccess.Write, FileShare.Read, FileBufferBytes);
+        using FileStream file = ResultFiles.Create(path, FileBufferBytes);
         if (path.EndsWith(".csv", StringComparison.OrdinalIgnoreCase))
         {
             WriteCsv(file);

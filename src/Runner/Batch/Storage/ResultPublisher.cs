@@ -55,7 +55,7 @@ internal sealed class ResultPublisher(OutputFolder output, string workFolder, IL
         string draft = Path.Combine(Drafts, name);
         string target = output.ResultFolder(name);
         var receipt = new Receipt(madeFrom, failure, OwnedFile.AllIn(draft));
-        File.WriteAllBytes(Path.Combine(draft, OutputFolder.ResultReceiptName), receipt.ToJson());
+        ResultFiles.Write(Path.Combine(draft, OutputFolder.ResultReceiptName), receipt.ToJson());
         if (!Path.Exists(target))
         {
             // Not flushed: a power cut can only leave files short, which the receipt shows, and nothing earlier is at stake.
