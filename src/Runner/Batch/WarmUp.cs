@@ -14,7 +14,7 @@ namespace RecordingPipeline.Runner.Batch;
 
 /// <summary>
 /// Analyses a tiny made-up recording on a spare core while a batch starts, and discards the result. The runtime compiles each
-/// method at its first call, and the workers would otherwise all wait for the same ones, a second in all.
+/// method at its first call, and the workers would otherwise all wait for the same ones.
 /// </summary>
 internal static class WarmUp
 {
@@ -24,13 +24,17 @@ internal static class WarmUp
 
     private static int hasStarted;
 
-    /// <summary>Nothing waits for it, so neither its time nor its failure can touch the batch.</summary>
-    public static void Start(PipelineSettings pipeline)
+    /// <summary>
+    /// Begins with what every batch needs while its settings are loaded. Nothing waits for it, so neither its time nor its
+    /// failure can touch the batch.
+    /// </summary>
+    public static PipelineSettings While(Func<PipelineSettings> load)
     {
-        if (Environment.ProcessorCount > 1 && Interlocked.Exchange(ref hasStarted, 1) == 0)
-        {
-            _ = Task.Factory.StartNew(() => Run(pipeline.Stages), TaskCreationOptions.LongRunning);
-        }
+        bool isWanted = Environment.ProcessorCount > 1 && Interlocked.Exchange(ref hasStarted, 1) == 0;
+        Task? common = isWanted ? Task.Factory.StartNew(() => Run([]), TaskCreationOptions.LongRunning) : null;
+        PipelineSettings pipeline = load();
+        _ = common?.ContinueWith(_ => Run(pipeline.Stages), TaskContinuationOptions.LongRunning);
+        return pipeline;
     }
 
     /// <summary>Uses default settings, since the user's could be costly or unfit for this recording.</summary>

@@ -39,14 +39,13 @@ internal sealed class AnalyzeCommand : ToolCommand
 
     protected override Task<ExitStatus> RunAsync(ParseResult arguments, Terminal terminal, CancellationToken cancellation)
     {
-        PipelineSettings pipeline = Describe(arguments);
+        PipelineSettings pipeline = WarmUp.While(() => Describe(arguments));
         if (File.Exists(PipelineFile.DefaultName))
         {
             terminal.Error.WriteLine(
                 $"note: analyze does not read the {PipelineFile.DefaultName} in this folder; 'vmpipe run' does.");
         }
 
-        WarmUp.Start(pipeline);
         var options = new BatchOptions { Recordings = FileGrouping.RecordingsOf(pipeline) };
         BatchResult result = Analyse(pipeline, options, terminal, cancellation);
 

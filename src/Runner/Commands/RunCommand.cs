@@ -39,7 +39,7 @@ internal sealed class RunCommand : PipelineCommand
             Shard = arguments.GetValue(shard) is { } part ? Shard.Parse(part) : null,
             Recordings = frozen?.Recordings,
         };
-        PipelineSettings pipeline = frozen?.ToPipeline() ?? Load(arguments);
+        PipelineSettings pipeline = WarmUp.While(() => frozen?.ToPipeline() ?? Load(arguments));
         BatchHost host = HostFor(arguments, terminal);
         if (arguments.GetValue(dryRun))
         {
@@ -48,7 +48,6 @@ internal sealed class RunCommand : PipelineCommand
             return ExitStatus.Done;
         }
 
-        WarmUp.Start(pipeline);
         BatchResult result = await host.RunAsync((runner, stop) => runner.Run(pipeline, options, stop), cancellation);
         ClosingReport.Write(result, options.Shard, terminal);
         return result.ExitStatus;

@@ -20,6 +20,9 @@ public sealed class WarmUpTests
     }
 
     [Fact]
+    public void Without_stages_it_still_recognises_the_kind() => Assert.NotEmpty(WarmUp.Run([]).KindReason);
+
+    [Fact]
     public void It_leaves_out_the_stages_that_the_batch_does_not_use()
     {
         var analysis = WarmUp.Run([new CumulantsStage()]);
