@@ -1,4 +1,3 @@
-using RecordingPipeline;
 using RecordingPipeline.Analytics.Estimation;
 using RecordingPipeline.Analytics.Model;
 using RecordingPipeline.Analytics.Simulation;

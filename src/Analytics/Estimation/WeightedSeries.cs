@@ -34,8 +34,6 @@ internal sealed record WeightedSeries(TimeGrid Times, double[] Sums, double[] We
         return means;
     }
 
-    public double MeanAt(int knot) => Weights[knot] > LeastWeight ? Sums[knot] / Weights[knot] : double.NaN;
-
     /// <summary>This plus a multiple of another series on the same knots.</summary>
     public WeightedSeries Plus(WeightedSeries other, double factor = 1)
     {

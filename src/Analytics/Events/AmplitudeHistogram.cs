@@ -6,9 +6,8 @@ namespace RecordingPipeline.Analytics.Events;
 /// <param name="PeaksMv">The middle of each class.</param>
 /// <param name="Found">As measured.</param>
 /// <param name="Predicted">What the search would find of the fitted population.</param>
-/// <param name="All">That population.</param>
-/// <param name="Unseen">The part of it that is below the detection limit.</param>
-internal sealed record AmplitudeHistogram(double[] PeaksMv, double[] Found, double[] Predicted, double[] All, double[] Unseen)
+/// <param name="Unseen">The part of that population that is below the detection limit.</param>
+internal sealed record AmplitudeHistogram(double[] PeaksMv, double[] Found, double[] Predicted, double[] Unseen)
 {
     private const int FewestClasses = 10, MostClasses = 40;
 
@@ -40,7 +39,6 @@ internal sealed record AmplitudeHistogram(double[] PeaksMv, double[] Found, doub
             middles,
             Counts(peaks.Select(peak => (peak, 1.0)), 0),
             Counts(family.Totals?.PredictedFound.Select(each => (each.PeakMv, each.RateHz * seconds)), 0.04),
-            all,
             [.. all.Zip(middles, (count, peakMv) => count * (1 - family.Limit?.ShareFound(peakMv) ?? 0))]);
     }
 }

@@ -1,4 +1,3 @@
-using System.Numerics;
 using RecordingPipeline.Analytics.Model;
 
 namespace RecordingPipeline.Analytics.Passive;
@@ -76,10 +75,6 @@ internal sealed record Impedance(IReadOnlyList<ImpedanceTerm> Terms)
 
     public double StepResponseMOhm(double timeMs) =>
         timeMs <= 0 ? 0 : Terms.Sum(term => term.ResistanceMOhm * (1 - Math.Exp(-timeMs / term.TimeConstantMs)));
-
-    /// <summary>In megaohms, at an angular frequency in radians per ms.</summary>
-    public Complex Transfer(double omega) =>
-        Terms.Aggregate(Complex.Zero, (sum, term) => sum + term.ResistanceMOhm / new Complex(1, omega * term.TimeConstantMs));
 
     /// <summary>The same shape, stretched to another time constant and input resistance.</summary>
     public Impedance ScaledTo(Membrane membrane)

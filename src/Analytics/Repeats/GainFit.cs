@@ -16,12 +16,10 @@ internal sealed record TrialEffect(double Gain, double GainError, double OffsetM
 /// <summary>Each trial's gain and offset as random effects, beside shot noise and ongoing activity.</summary>
 /// <param name="Trials">In the order of the ensemble's trials.</param>
 /// <param name="Cv">The spread of gain, net of the other variations. Unknown if the input is steady; gains are then 1.</param>
-/// <param name="OffsetSdMv">The spread of offsets, likewise.</param>
 /// <param name="EventArea">Null with two synapse types, or with too short a sweep.</param>
 /// <param name="Responses">For each current.</param>
 internal sealed record GainFit(
-    IReadOnlyList<TrialEffect> Trials, Bounded Cv, double OffsetSdMv, SlowEventArea? EventArea,
-    IReadOnlyList<GainResponse> Responses)
+    IReadOnlyList<TrialEffect> Trials, Bounded Cv, SlowEventArea? EventArea, IReadOnlyList<GainResponse> Responses)
 {
     // So many variances cannot be told apart with fewer repeats.
     private const int FewestDegreesOfFreedom = 3;
@@ -73,7 +71,6 @@ internal sealed record GainFit(
         return new GainFit(
             [.. windows.SelectMany(own => usable.Contains(own) ? Effects(own, fit) : own.Residuals.Select(_ => Unseen(fit)))],
             isSteady ? Bounded.Unknown : Spread(usable, fit),
-            Math.Sqrt(fit.Weights[(int)Variation.Offset]),
             hasArea ? Area(fit, drives.Membrane) : null,
             [.. drives.Conditions.Select(own => new GainResponse(drives, own))]);
     }

@@ -5,7 +5,6 @@ using Apache.Arrow.Types;
 using Parquet;
 using Parquet.Data;
 using Parquet.Schema;
-using RecordingPipeline.Ingest.Tables;
 using ParquetField = Parquet.Schema.Field;
 
 namespace RecordingPipeline.Ingest.Parquet;

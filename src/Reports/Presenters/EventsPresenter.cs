@@ -1,7 +1,6 @@
 using System.Text.Json.Nodes;
 using RecordingPipeline.Analytics.Events;
 using RecordingPipeline.Reports.Figures;
-using RecordingPipeline.Reports.Prose;
 using RecordingPipeline.Reports.Sections;
 using RecordingPipeline.Reports.Summaries;
 using RecordingPipeline.Reports.Tables;

@@ -1,7 +1,6 @@
 using RecordingPipeline.Analytics.Cleaning;
 using RecordingPipeline.Analytics.Model;
 using RecordingPipeline.Analytics.Numerics;
-using RecordingPipeline.Analytics.Repeats;
 using RecordingPipeline.Analytics.States;
 using RecordingPipeline.Reports.Figures;
 using RecordingPipeline.Reports.Prose;

@@ -1,5 +1,4 @@
 using RecordingPipeline.Analytics.Numerics;
-using RecordingPipeline.Analytics.Repeats;
 using RecordingPipeline.Analytics.States;
 using RecordingPipeline.Reports.Figures;
 using RecordingPipeline.Reports.Prose;

@@ -4,7 +4,6 @@ using RecordingPipeline.Analytics.Release;
 using RecordingPipeline.Analytics.Traces;
 using RecordingPipeline.Stages.Cleaning;
 using RecordingPipeline.Stages.Pipeline;
-using RecordingPipeline.Stages.Results;
 
 namespace RecordingPipeline.Stages.Evoked;
 

@@ -1,6 +1,5 @@
 using RecordingPipeline.Analytics.Model;
 using RecordingPipeline.Analytics.Numerics;
-using RecordingPipeline.Analytics.Repeats;
 
 namespace RecordingPipeline.Stages.Results;
 

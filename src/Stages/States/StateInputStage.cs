@@ -1,7 +1,6 @@
 using RecordingPipeline.Analytics;
 using RecordingPipeline.Analytics.Model;
 using RecordingPipeline.Analytics.Numerics;
-using RecordingPipeline.Analytics.Repeats;
 using RecordingPipeline.Analytics.States;
 using RecordingPipeline.Stages.Estimation;
 using RecordingPipeline.Stages.Pipeline;

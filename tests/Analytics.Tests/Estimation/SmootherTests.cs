@@ -21,7 +21,7 @@ public sealed class SmootherTests
             int[] window = [.. Enumerable.Range(bin - 9, 19).Where(other => other >= 0 && other < smooth.Length)];
             double[] line = Fit.PolynomialWeighted(
                 [.. window.Select(other => (double)other - bin)],
-                [.. window.Select(data.MeanAt)],
+                [.. window.Select(at => data.Sums[at] / data.Weights[at])],
                 [.. window.Select(at => data.Weights[at] * Math.Pow(1 - Math.Pow(Math.Abs(at - bin) / HalfWidth, 3), 3))],
                 order: 1);
             Assert.Equal(line[0], smooth[bin], 1e-9);
@@ -41,7 +41,7 @@ public sealed class SmootherTests
             {
                 double[] predicted = new LocalLinearSmoother(train).Smooth(bandwidth, knots: 6).LinearOn(test.Times);
                 double plain = Enumerable.Range(0, count).Where(bin => test.Weights[bin] > 0)
-                    .Sum(bin => test.Weights[bin] * Math.Pow(test.MeanAt(bin) - predicted[bin], 2));
+                    .Sum(bin => test.Weights[bin] * Math.Pow(test.Sums[bin] / test.Weights[bin] - predicted[bin], 2));
                 Assert.Equal(plain, heldOut.SquaredError(smoother.Smooth(bandwidth, knots: 6)), 1e-8);
             });
 

@@ -1,7 +1,6 @@
 using RecordingPipeline.Analytics.Cleaning;
 using RecordingPipeline.Analytics.Model;
 using RecordingPipeline.Analytics.Numerics;
-using RecordingPipeline.Analytics.Repeats;
 using RecordingPipeline.Analytics.Simulation;
 using RecordingPipeline.Analytics.States;
 using RecordingPipeline.Analytics.Traces;

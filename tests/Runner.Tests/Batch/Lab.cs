@@ -8,7 +8,6 @@ using RecordingPipeline.Ingest;
 using RecordingPipeline.Runner.Batch;
 using RecordingPipeline.Runner.Configuration;
 using RecordingPipeline.Runner.Hosting;
-using RecordingPipeline.Stages.Pipeline;
 using RecordingPipeline.Stages.Planning;
 using RecordingPipeline.Stages.Settings;
 

@@ -1,5 +1,4 @@
 using RecordingPipeline.Runner.Batch;
-using RecordingPipeline.Stages.Pipeline;
 using RecordingPipeline.Stages.Planning;
 
 namespace RecordingPipeline.Runner.Tests.Batch;

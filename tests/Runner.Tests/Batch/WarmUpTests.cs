@@ -2,7 +2,6 @@ using RecordingPipeline.Runner.Batch;
 using RecordingPipeline.Stages.Cumulants;
 using RecordingPipeline.Stages.Estimation;
 using RecordingPipeline.Stages.Fitting;
-using RecordingPipeline.Stages.Pipeline;
 using RecordingPipeline.Stages.Planning;
 
 namespace RecordingPipeline.Runner.Tests.Batch;

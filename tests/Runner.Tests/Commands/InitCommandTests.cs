@@ -6,7 +6,6 @@ using RecordingPipeline.Runner.Commands;
 using RecordingPipeline.Runner.Commands.Plumbing;
 using RecordingPipeline.Runner.Configuration;
 using RecordingPipeline.Runner.Configuration.Drafting;
-using RecordingPipeline.Stages.Pipeline;
 using RecordingPipeline.Stages.Planning;
 using RecordingPipeline.Stages.Settings;
 

@@ -1,4 +1,3 @@
-using System.CommandLine;
 using System.Text.Json.Nodes;
 using RecordingPipeline.Runner.Commands;
 using RecordingPipeline.Runner.Configuration;

@@ -2,7 +2,6 @@ using System.Text.Json.Nodes;
 using RecordingPipeline.Ingest;
 using RecordingPipeline.Reports;
 using RecordingPipeline.Runner.Batch;
-using RecordingPipeline.Runner.Configuration;
 using RecordingPipeline.Runner.Tests.Batch;
 using RecordingPipeline.Runner.Tests.Commands.Modelling;
 

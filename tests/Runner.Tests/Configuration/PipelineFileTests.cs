@@ -1,6 +1,5 @@
 using RecordingPipeline.Analytics.Model;
 using RecordingPipeline.Runner.Configuration;
-using RecordingPipeline.Stages.Pipeline;
 using RecordingPipeline.Stages.Settings;
 
 namespace RecordingPipeline.Runner.Tests.Configuration;

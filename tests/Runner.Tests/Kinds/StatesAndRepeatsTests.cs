@@ -3,7 +3,6 @@ using System.Text.Json.Nodes;
 using RecordingPipeline.Analytics.Model;
 using RecordingPipeline.Analytics.Simulation;
 using RecordingPipeline.Ingest;
-using RecordingPipeline.Tests.Support;
 
 namespace RecordingPipeline.Runner.Tests.Kinds;
 

@@ -2,7 +2,6 @@ using RecordingPipeline.Accuracy;
 using RecordingPipeline.Analytics.Fitting.Identification;
 using RecordingPipeline.Analytics.Model;
 using RecordingPipeline.Ingest;
-using RecordingPipeline.Stages.Estimation;
 using RecordingPipeline.Stages.Fitting;
 using RecordingPipeline.Stages.Results;
 

@@ -2,7 +2,6 @@ using RecordingPipeline.Analytics;
 using RecordingPipeline.Analytics.Traces;
 using RecordingPipeline.Ingest;
 using RecordingPipeline.Stages.Assembling;
-using RecordingPipeline.Stages.Pipeline;
 using RecordingPipeline.Stages.Results;
 using RecordingPipeline.Stages.Settings;
 

@@ -1,4 +1,3 @@
-using RecordingPipeline.Accuracy;
 using RecordingPipeline.Analytics;
 using RecordingPipeline.Analytics.Model;
 using RecordingPipeline.Analytics.Simulation;

@@ -7,8 +7,7 @@ namespace RecordingPipeline.Analytics.Events.Census;
 /// <summary>How large an event must be to be found in this very recording, from known events that were added to it.</summary>
 /// <param name="HalfMv">The peak at which half of them come back.</param>
 /// <param name="LogWidth">The scale of the logistic curve in the logarithm of the peak.</param>
-/// <param name="Added">How many were added.</param>
-internal sealed record DetectionLimit(double HalfMv, double LogWidth, int Added)
+internal sealed record DetectionLimit(double HalfMv, double LogWidth)
 {
     private const int MostAdded = 300;
     private const int FewestAdded = 12;
@@ -64,7 +63,7 @@ internal sealed record DetectionLimit(double HalfMv, double LogWidth, int Added)
     {
         // A stray success or failure, as beside another event, has this chance at any size.
         const double Lapse = 0.01;
-        DetectionLimit At(double[] point) => new(Math.Exp(point[0]), 0.05 + Math.Exp(point[1]), added.Count);
+        DetectionLimit At(double[] point) => new(Math.Exp(point[0]), 0.05 + Math.Exp(point[1]));
         double Deviance(double[] point) => -2 * added.Sum(each =>
         {
             double share = Lapse + (1 - 2 * Lapse) * At(point).ShareFound(Math.Exp(each.LogPeak));
