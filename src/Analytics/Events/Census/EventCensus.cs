@@ -116,7 +116,9 @@ internal sealed class EventCensus
             double byCount = Math.Log(FoundPerMs * simulatedMs / Math.Max(Simulated.PeaksMv.Length, 1)) / elasticity;
 
             // The count corrects the events above the threshold. Of those below it says nothing that the fit has not used.
-            double change = Math.Clamp(Population.ShareAbove(bank.Families[family].Threshold) * byCount, -1, 1);
+            // The share is of the whole correction: taken of each round's remainder, it would let the rate creep on.
+            double seen = Population.ShareAbove(bank.Families[family].Threshold);
+            double change = Math.Clamp(seen * (correction + byCount) - correction, -1, 1);
             double charge = counted.RatePerMs * counted.MeanSize / (recounted.RatePerMs * recounted.MeanSize);
             Population = counted.With(
                 Population.RatePerMs * Math.Exp(change),
