@@ -43,7 +43,9 @@ internal static class Findings
     public static string Extent(Analysis analysis)
     {
         var samples = analysis.Ensemble.Samples;
-        return $"{Words.Count(analysis.Ensemble.TrialCount, "sweep")} of {Numbers.Time(samples.Count * samples.StepMs)}"
-            + $" at {Numbers.Frequency(analysis.Source.SampleRateHz)}";
+
+        // Of a family of steps the ensemble holds only the sweeps of the time course, which would pass for all that were used.
+        string sweeps = analysis.Kind == RecordingKind.Steps ? "sweeps" : Words.Count(analysis.Ensemble.TrialCount, "sweep");
+        return $"{sweeps} of {Numbers.Time(samples.Count * samples.StepMs)} at {Numbers.Frequency(analysis.Source.SampleRateHz)}";
     }
 }

@@ -56,6 +56,11 @@ public sealed class ProseTests
     }
 
     [Fact]
+    public void The_methods_do_not_count_a_family_of_steps_by_the_sweeps_of_its_time_course() => Assert.StartsWith(
+        "Membrane potential (sweeps of 300 ms at 10 kHz)",
+        Plain(MethodsParagraph.Of((Sample.Bare() with { Kind = RecordingKind.Steps }).Report(), "1")));
+
+    [Fact]
     public void The_methods_claim_nothing_that_did_not_run() => Assert.Equal(
         "Membrane potential (4 sweeps of 300 ms at 10 kHz) was analysed with vmpipe 1.",
         Plain(MethodsParagraph.Of(Sample.Bare().Report(), "1")));
