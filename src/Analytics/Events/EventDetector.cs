@@ -50,9 +50,7 @@ internal sealed class EventDetector
     // So do the tails of a few giants. All the events of the other sign together must score more than those could.
     private const double LeastMinorScore = 18;
 
-    // Noise this many times the usual, beyond three standard errors, would give false events by the dozen.
-    private const double Restless = 1.2;
-    private const int ScaleSamples = 1000;
+    private const int ScaleSamples = 20_000;
 
     // Events that score less were picked for their likeness to the shapes, and partly made by noise, which lengthens their decay.
     private const double TeachingScore = 6;
@@ -111,26 +109,22 @@ internal sealed class EventDetector
         return detector.SearchAll(stretches);
     }
 
+    /// <summary>
+    /// Of the stretches of a step protocol, those below any current at which the cell's own channels grow loud. One cautious
+    /// search shows that, whereas further rounds would take the excess noise for events of both signs.
+    /// </summary>
+    public static List<Stretch> BelowRestlessness(List<Stretch> stretches, SearchPrior prior, CancellationToken cancellation)
+    {
+        var detector = new EventDetector(stretches, prior, cancellation);
+        detector.Learn();
+        detector.SearchSample();
+        double onsetPa = Restlessness.OnsetPa(detector.found!.Fits, detector.found.Bank);
+        return stretches.FindAll(stretch => stretch.MeanCurrentPa < onsetPa);
+    }
+
     private static List<StretchFit> Thin(List<StretchFit> fits, double share) => share > 0.8
         ? fits
         : [.. Samples.Spread(fits.Count, (int)Math.Ceiling(share * fits.Count)).Select(index => fits[index])];
-
-    /// <summary>
-    /// Leaves out the stretches whose noise is far above the usual, as near threshold, where channels open and close.
-    /// </summary>
-    private static List<StretchFit> WithoutRestless(IReadOnlyList<StretchFit> fits, TemplateBank bank)
-    {
-        if (fits.Count == 1)
-        {
-            return [.. fits];
-        }
-
-        float[] matched = bank.MatchedFilter(0);
-        double[] scales = [.. fits.Select(fit => NoiseLearning.Scale([bank.Filter.OfTrace(fit.Noise())], matched, ScaleSamples))];
-        double usual = Robust.Median(scales);
-        return [.. fits.Where((fit, k) =>
-            scales[k] <= usual * (Restless + 3 / Math.Sqrt(fit.Stretch.WatchedMs / bank.Families[0].Kinetics.WidthMs)))];
-    }
 
     private bool NoiseIsEvents()
     {
@@ -143,7 +137,7 @@ internal sealed class EventDetector
         var bank = new TemplateBank(families, filter, binMs);
         var pursuit = new Pursuit(bank, misfit);
         found = new Detection(bank, misfit, sample.ConvertAll(fit => fit.WithEvents(bank, pursuit, cancellation)));
-        sample = Thin(WithoutRestless(found.Fits, bank), SampleEvents / found.Fits.Sum(fit => fit.Matches.Count));
+        sample = Thin(Restlessness.Without(found.Fits, bank), SampleEvents / found.Fits.Sum(fit => fit.Matches.Count));
     }
 
     /// <summary>
@@ -163,7 +157,7 @@ internal sealed class EventDetector
             : stretch.WatchedMs < PieceMs ? Again(Again(StretchFit.Empty(stretch)))
             : Again(StretchFit.Empty(stretch));
 
-        return new Detection(bank, misfit, WithoutRestless([.. stretches.Select(Search)], bank));
+        return new Detection(bank, misfit, Restlessness.Without([.. stretches.Select(Search)], bank));
     }
 
     private StretchFit Relax(StretchFit fit) => fit.WithRelaxation(filter, families[0].Kinetics.MembraneMs, humHz);
@@ -176,7 +170,7 @@ internal sealed class EventDetector
         filter = WhiteningFilter.Fit(noise, binMs);
         float[] matched = new TemplateBank(families[..1], filter, binMs).MatchedFilter(0);
         filter = filter.Scaled(
-            1 / NoiseLearning.Scale(noise.ConvertAll(values => filter.OfTrace(values)), matched, 20 * ScaleSamples));
+            1 / NoiseLearning.Scale(noise.ConvertAll(values => filter.OfTrace(values)), matched, ScaleSamples));
         if (found is not null)
         {
             double norm = NoiseLearning.Misfit(sample, sample.ConvertAll(fit => filter.OfTrace(fit.Noise())), found.Bank.Reach);

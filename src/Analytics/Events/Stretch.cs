@@ -30,6 +30,8 @@ internal sealed record Stretch(int Trial, TimeGrid Bins, float[] VoltageMv)
     /// <summary>Null if the current is steady within it.</summary>
     public float[]? CurrentPa { get; init; }
 
+    public double MeanCurrentPa { get; init; }
+
     /// <summary>Whether it begins after a spike, an artefact or an edge of the current, from which Vm relaxes.</summary>
     public bool FollowsDisturbance { get; init; }
 
@@ -70,7 +72,7 @@ internal sealed record Stretch(int Trial, TimeGrid Bins, float[] VoltageMv)
                 stretches.AddRange(spansOf(index)
                     .SelectMany(span => Unbroken(voltageMv, span.First / perBin, Math.Min(span.End / perBin, bins.Count)))
                     .Where(run => run.Length * bins.StepMs >= ShortestMs)
-                    .Select(run => Cut(index, bins, voltageMv, currentPa, run)));
+                    .Select(run => Cut(index, bins, voltageMv, currentPa, condition.CurrentPa[0], run)));
                 index++;
             }
         }
@@ -84,19 +86,20 @@ internal sealed record Stretch(int Trial, TimeGrid Bins, float[] VoltageMv)
         int parts = (Bins.Count + mostBins - 1) / mostBins;
         int Edge(int part) => (int)((long)part * Bins.Count / parts);
         return parts == 1 ? [this] : Enumerable.Range(0, parts).Select(part =>
-            Cut(Trial, Bins, VoltageMv, CurrentPa, new SampleSpan(Edge(part), Edge(part + 1))) with
+            Cut(Trial, Bins, VoltageMv, CurrentPa, MeanCurrentPa, new SampleSpan(Edge(part), Edge(part + 1))) with
             {
                 FollowsDisturbance = FollowsDisturbance && part == 0,
                 PrecedesDisturbance = PrecedesDisturbance && part == parts - 1,
             });
     }
 
-    private static Stretch Cut(int trial, TimeGrid bins, float[] voltageMv, float[]? currentPa, SampleSpan run)
+    private static Stretch Cut(int trial, TimeGrid bins, float[] voltageMv, float[]? currentPa, double steadyPa, SampleSpan run)
     {
         float[]? current = currentPa?[run.First..run.End];
         return new Stretch(trial, new TimeGrid(bins[run.First], bins.StepMs, run.Length), voltageMv[run.First..run.End])
         {
             CurrentPa = current is not null && current.AsSpan().ContainsAnyExcept(current[0]) ? current : null,
+            MeanCurrentPa = current is null ? steadyPa : Samples.Mean(current),
             FollowsDisturbance = run.First > 0 && float.IsNaN(voltageMv[run.First - 1]),
             PrecedesDisturbance = run.End < bins.Count && float.IsNaN(voltageMv[run.End]),
         };

@@ -43,9 +43,17 @@ internal sealed record EventsStage : Stage<EventsResult>
         bool hasHiddenEdges = input.Kind == RecordingKind.Steps && traces.Conditions is [{ CurrentPa.Length: 1 }];
         List<Stretch> stretches =
             hasHiddenEdges ? [] : Stretch.Of(traces, quiet ?? (_ => [new(0, traces.Samples.Count)]), firing.Spans);
-        stretches = input.Kind == RecordingKind.Steps && stretches.TrueForAll(stretch => stretch.CurrentPa is null)
-            ? firing.Subthreshold(stretches, traces)
-            : stretches;
+        LogEstimate membraneMs = input.Parameters[ParameterKey.TimeConstant]
+            .Estimate(ParameterDoubt.AssumedTimeConstant).Widened(TimeConstantDriftLogSd);
+        var prior = new SearchPrior(membraneMs.Value, membraneMs.LogSd, Threshold);
+        if (input.Kind == RecordingKind.Steps)
+        {
+            bool isSteady = stretches.TrueForAll(stretch => stretch.CurrentPa is null);
+            stretches = isSteady ? firing.Subthreshold(stretches, traces) : stretches;
+            bool isEnough = stretches.Sum(stretch => stretch.WatchedMs) >= LeastSearchedMs;
+            stretches = isEnough ? EventDetector.BelowRestlessness(stretches, prior, cancellation) : stretches;
+        }
+
         if (stretches.Sum(stretch => stretch.WatchedMs) < LeastSearchedMs)
         {
             log.Note("events_not_searched", "Single events were not looked for: " + (hasHiddenEdges
@@ -55,10 +63,7 @@ internal sealed record EventsStage : Stage<EventsResult>
             return log.Done(none) with { Revision = EventModel.NotSearched(input) };
         }
 
-        LogEstimate membraneMs = input.Parameters[ParameterKey.TimeConstant]
-            .Estimate(ParameterDoubt.AssumedTimeConstant).Widened(TimeConstantDriftLogSd);
-        var events =
-            EventAnalysis.Of(traces, stretches, new SearchPrior(membraneMs.Value, membraneMs.LogSd, Threshold), cancellation);
+        var events = EventAnalysis.Of(traces, stretches, prior, cancellation);
         (events, ReviewResult? review) = Reviewing.Apply(events, traces, input.Request, log);
         bool mayRevise = MayReviseModel && input.Neuron.Synapses is [{ RateHz: null }];
         var model = new EventModel(input, events, isQuietOnly: quiet is not null, mayRevise, log);

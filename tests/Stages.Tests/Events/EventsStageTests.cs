@@ -108,6 +108,34 @@ public sealed class EventsStageTests
     }
 
     [Theory]
+    [InlineData(1, 0.15, 8.5, 9.7)]
+    [InlineData(2, 0.25, 8.5, 9.7)]
+    [InlineData(3, 0, 12, 16)]
+    public void Steps_are_searched_only_below_a_current_at_which_the_cell_grows_noisy(
+        int seed, double extraMv, double leastSeconds, double mostSeconds)
+    {
+        // Each cycle has a step of 1 s, and then 600 ms without current that masks cut into short stretches.
+        const double CycleMs = 1600, StepMs = 1000;
+        var random = new Random(seed);
+        double chargeMv = 0, channelsMv = 0, share = SliceRecording.StepMs / 20;
+        SliceRecording slice = new SliceRecording(seed, 10 * CycleMs).With(5, 0.8, cv: 0.3).Plus(ms =>
+        {
+            bool isStep = ms % CycleMs < StepMs;
+            chargeMv += share * ((isStep ? -8 : 0) - chargeMv);
+            channelsMv += Normal.Sample(random, 0, isStep ? 0 : extraMv * Math.Sqrt(2 * share)) - share * channelsMv;
+            return !isStep && ms % 150 < 1 ? double.NaN : chargeMv + channelsMv;
+        });
+
+        Analysis analysis =
+            slice.Analyse([.. slice.VoltageMv.Select((_, k) => k * SliceRecording.StepMs % CycleMs < StepMs ? -80f : 0)]);
+
+        Parameter rate = analysis.Parameters["excitatory.rate"];
+        Assert.InRange(analysis.Find<EventsResult>()!.Events!.WatchedMs / 1000, leastSeconds, mostSeconds);
+        Assert.InRange(slice.RateHz(), rate.Low!.Value, rate.High!.Value);
+        Assert.Equal(double.NaN, analysis.Parameters.GetValueOrDefault("inhibitory.rate")?.Value ?? double.NaN);
+    }
+
+    [Theory]
     [InlineData("noise")]
     [InlineData("wander")]
     [InlineData("hum")]

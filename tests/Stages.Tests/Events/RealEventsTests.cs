@@ -26,6 +26,8 @@ public sealed class RealEventsTests
     {
         Analysis analysis = SliceRecording.Analyse(RecordingReader.Read(Prerequisite.PublicRecording("abf/PYR5_rebound.abf")));
 
+        Assert.InRange(analysis.Find<EventsResult>()!.Events!.Psps.Count, 0, 10);
+        Assert.Equal(double.NaN, analysis.Parameters["excitatory.rate"].Value);
         Assert.Equal(double.NaN, analysis.Parameters["inhibitory.rate"].Value);
     }
 
@@ -35,6 +37,7 @@ public sealed class RealEventsTests
         const int Added = 240;
         const double AddedHz = Added / 60.0;
         Analysis before = SliceRecording.Analyse(Minute);
+        List<double> risesHz = [];
         foreach (var (seed, riseMs) in ((double[])[1, 1.5, 2, 2.5]).Index())
         {
             Recording recording = Minute;
@@ -56,6 +59,9 @@ public sealed class RealEventsTests
             // The unseen half of the rate is inferred anew each time, and moves within its standard error.
             Parameter rate = before.Parameters["excitatory.rate"];
             Assert.Equal(AddedHz, Rise("excitatory.rate"), (rate.High!.Value - rate.Low!.Value) / 4);
+            risesHz.Add(Rise("excitatory.rate"));
         }
+
+        Assert.Equal(1, risesHz.Average() / AddedHz, 0.2);
     }
 }
