@@ -1,3 +1,4 @@
+using RecordingPipeline;
 using RecordingPipeline.Analytics.Estimation;
 using RecordingPipeline.Analytics.Model;
 using RecordingPipeline.Analytics.Simulation;
