@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Numerics.Tensors;
 using RecordingPipeline.Analytics.Cleaning;
 using RecordingPipeline.Analytics.Model;
 using RecordingPipeline.Analytics.Numerics;
@@ -137,7 +138,7 @@ internal static class LockedArtefacts
 
     private static IEnumerable<LockedArtefact> Masked(double[] typical, int longest, int lead)
     {
-        bool anyMasked = double.IsNaN(FixedOrder.Sum<double>(typical));
+        bool anyMasked = TensorPrimitives.IsNaNAny<double>(typical);
         for (int first = anyMasked ? Array.FindIndex(typical, double.IsNaN) : -1; first >= 0;)
         {
             int end = Array.FindIndex(typical, first, double.IsFinite);
@@ -201,17 +202,7 @@ internal static class LockedArtefacts
     /// <summary>The median of noisy trials has corners of its own, so the trials themselves must agree.</summary>
     private static bool IsLocked(IReadOnlyList<float[]> trials, int before, int peak, double leastScore)
     {
-        double count = 0, sum = 0, squares = 0;
-        foreach (float[] trial in trials)
-        {
-            double excess = (double)trial[peak] - trial[before];
-            if (double.IsFinite(excess))
-            {
-                (count, sum, squares) = (count + 1, sum + excess, squares + excess * excess);
-            }
-        }
-
-        double mean = sum / count, variance = Math.Max(squares - sum * mean, 0) / (count - 1);
-        return Math.Abs(mean) >= leastScore * Math.Sqrt(variance / count);
+        double[] excess = [.. trials.Select(trial => (double)trial[peak] - trial[before])];
+        return Math.Abs(Robust.Mean(excess)) >= leastScore * Math.Sqrt(Robust.Variance(excess) / excess.Count(double.IsFinite));
     }
 }

@@ -39,7 +39,8 @@ internal sealed class RunCommand : PipelineCommand
             Shard = arguments.GetValue(shard) is { } part ? Shard.Parse(part) : null,
             Recordings = frozen?.Recordings,
         };
-        PipelineSettings pipeline = WarmUp.While(() => frozen?.ToPipeline() ?? Load(arguments));
+        PipelineSettings Settings() => frozen?.ToPipeline() ?? Load(arguments);
+        PipelineSettings pipeline = arguments.GetValue(dryRun) ? Settings() : WarmUp.While(Settings);
         BatchHost host = HostFor(arguments, terminal);
         if (arguments.GetValue(dryRun))
         {
